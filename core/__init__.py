@@ -1,0 +1,36 @@
+"""The science of WellRank, on arrays. It needs numpy and scipy, and no QGIS.
+
+Coordinates are plane metres. The names below are the public API; the modules are not.
+
+    model = fit_variogram(wells, heads).best
+    mesh = custom_mesh(wells, reach=model.range)
+    ranking = rank_wells(wells, mesh, model)
+    network = ranking.first_reaching(percent=90)
+"""
+
+from .design.coverage import Coverage, coverage_weights
+from .design.ranking import Ranking, rank_wells
+from .errors import Cancelled, InputError, WellRankError
+from .mesh import Mesh, custom_mesh, grid_mesh
+from .variogram.files import load_variograms, save_variograms
+from .variogram.fit import VariogramFit, fit_variogram
+from .variogram.model import Structure, Variogram
+
+__all__ = [
+    "Cancelled",
+    "Coverage",
+    "InputError",
+    "Mesh",
+    "Ranking",
+    "Structure",
+    "Variogram",
+    "VariogramFit",
+    "WellRankError",
+    "coverage_weights",
+    "custom_mesh",
+    "fit_variogram",
+    "grid_mesh",
+    "load_variograms",
+    "rank_wells",
+    "save_variograms",
+]

@@ -1,0 +1,1 @@
+"""Choosing wells: the selection engine, and the methods that use it."""

@@ -1,0 +1,121 @@
+"""The static Kalman filter, on S and X alone.
+
+An unknown mean or trend is a diffuse prior, treated exactly: the variance is infinite until the
+readings fix every drift term, and the filter carries its finite part meanwhile.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Flags, Floats
+from .prior import Prior
+
+# A reading whose error variance has fallen to this share of the sill is already known.
+_KNOWN = 1e-12
+# A reading with this share of its squared drift left says nothing new about the drift.
+_SAME_DRIFT = 1e-12
+# Wells that barely fix the drift inflate S. Past this many sills, the lost digits matter.
+STRAINED = 100.0
+_ONE = np.ones(1)
+
+
+class KalmanFilter:
+    def __init__(self, prior: Prior) -> None:
+        self.prior = prior
+        self.readings: list[int] = []
+        self._count = len(prior.sites)
+        self._known = _KNOWN * prior.sills
+        self._reset()
+
+    def _reset(self) -> None:
+        self._errors, self._columns = self.prior.start()
+        self._drift = self.prior.drift.copy()
+        self.unknown_terms = self._drift.shape[1]
+        self._terms = range(self._count, self._count + self.unknown_terms)
+        self._finite_part = self.prior.mean_variance
+        self._rounding = self._columns.resolution * self._columns.norms[: self._count]
+        self._strain = 0.0
+
+    @property
+    def mean_variance(self) -> float:
+        """The weighted mean error variance over the targets."""
+        return math.inf if self.unknown_terms else max(self._finite_part, 0.0)
+
+    def gains(self) -> Floats:
+        """How much each reading would lower the mean variance, the drift being fixed."""
+        innovation = self._errors.diagonal + self.prior.noise
+        norms = self._columns.norms[: self._count]
+        gains = np.zeros(self._count)
+        useful = (innovation > self._known) & (norms > self._rounding)
+        return np.divide(norms, innovation, out=gains, where=useful)
+
+    def fixes_drift(self) -> Flags:
+        """Which readings would fix one more drift term."""
+        left, whole = (self._drift**2).sum(axis=1), (self.prior.drift**2).sum(axis=1)
+        fixes: Flags = left > _SAME_DRIFT * whole
+        return fixes
+
+    def finite_parts(self) -> Floats:
+        """The finite part of the mean variance after each reading that fixes a drift term."""
+        lengths = np.where(self.fixes_drift(), (self._drift**2).sum(axis=1), np.nan)
+        mixes = self._drift / lengths[:, None]
+        products = np.column_stack([self._columns.products(term) for term in self._terms])
+        spread = ((mixes @ products[self._count :]) * mixes).sum(axis=1)
+        shared = (products[: self._count] * mixes).sum(axis=1)
+        innovation = self._errors.diagonal + self.prior.noise
+        parts: Floats = self._finite_part + innovation * spread - 2 * shared
+        return parts
+
+    def read(self, index: int) -> None:
+        self.readings.append(index)
+        self._update(index)
+        if self._strain > STRAINED and self._inflation() < self._strain / 10:
+            self._read_again()
+
+    def _update(self, index: int) -> None:
+        row = self._errors.row(index)
+        innovation = row[index] + self.prior.noise[index]
+        if self.unknown_terms and self.fixes_drift()[index]:
+            self._fix_term(index, row, innovation)
+        elif innovation > self._known[index]:
+            multiples = row / innovation
+            self._finite_part -= self._columns.norms[index] / innovation
+            self._errors.subtract(row / 2, multiples)
+            self._columns.eliminate(range(index, index + 1), _ONE, self._padded(multiples))
+
+    def _fix_term(self, index: int, row: Floats, innovation: float) -> None:
+        """The limit of the update as the drift's prior variance grows without bound."""
+        self._finite_part = float(self.finite_parts()[index])
+        direction = self._drift[index].copy()
+        mix = direction / (direction @ direction)
+        gain = self._drift @ mix
+        self._errors.subtract(row - innovation / 2 * gain, gain)
+        self._columns.eliminate(range(index, index + 1), _ONE, self._padded(gain))
+        self._columns.eliminate(self._terms, mix, self._padded(row - innovation * gain))
+        self._drift -= np.outer(gain, direction)
+        self.unknown_terms -= 1
+        self._strain = max(self._strain, self._inflation())
+        # These updates mix every column into every other, and their rounding with them.
+        self._rounding[:] = max(
+            self._rounding.max(),
+            self._columns.resolution * self._columns.norms[: self._count].max(),
+        )
+
+    def _inflation(self) -> float:
+        return float((self._errors.diagonal / self.prior.sills).max())
+
+    def _read_again(self) -> None:
+        """Start over with the same readings, the best spread first, to win back lost digits."""
+        self._reset()
+        waiting = list(self.readings)
+        while waiting:
+            best = np.argmax((self._drift[waiting] ** 2).sum(axis=1)) if self.unknown_terms else 0
+            self._update(waiting.pop(int(best)))
+        self._strain = self._inflation()
+
+    def _padded(self, multiples: Floats) -> Floats:
+        """Multiples for every column of X: the drift's own columns never change."""
+        return np.concatenate([multiples, np.zeros(len(self._terms))]) if self._terms else multiples

@@ -1,0 +1,104 @@
+"""What the Kalman filter knows before any well is read, built once in tiles of nodes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..covariance import RandomField
+from ..kriging.system import KrigingSystem
+from ..late import linalg
+from ..points import in_reach, tiles
+from ..progress import Progress, silent, steps
+from ..trend import require_determined
+from .updates import FOLDED_SIZE, Columns, Gram, Symmetric
+
+_TILE = 256
+_DENSE_TILE = 1024
+
+
+class Prior:
+    """The readings on offer, and the weighted targets whose mean error variance they lower."""
+
+    def __init__(
+        self,
+        field: RandomField,
+        sites: Floats,
+        noise: Floats,
+        targets: Floats,
+        shares: Floats,
+        progress: Progress = silent,
+    ) -> None:
+        self.field, self.sites, self.noise = field, sites, noise
+        self.targets, self.shares = targets, shares
+        self.sills = field.model.variance(sites)
+        self.mean_variance = float(shares @ field.target_variance(targets))
+        self._basis = self._drift_basis()
+        self.drift = field.drift(sites) @ self._basis
+        self.stabilised = False
+        self._explicit = field.model.smooth
+        if self._explicit:
+            system = KrigingSystem(field, sites, noise)
+            self.noise, self.stabilised = system.noise, system.stabilised
+        self._products = self._factor(progress) if self._explicit else self._gram(progress)
+        small = len(sites) <= FOLDED_SIZE
+        self._covariance = field.model.covariance(sites, sites) if small else None
+
+    def start(self) -> tuple[Symmetric, Gram | Columns]:
+        """Fresh S and X for one run of the filter."""
+        first = self._row if self._covariance is None else self._covariance
+        columns = Columns(self._products) if self._explicit else Gram(self._products)
+        return Symmetric(first, self.sills), columns
+
+    def _row(self, index: int) -> Floats:
+        row: Floats = self.field.model.covariance(self.sites[index : index + 1], self.sites)[0]
+        return row
+
+    def _drift_basis(self) -> Floats:
+        """A basis of the drift that is orthonormal over the targets.
+
+        In it, every well removes the same part of the infinite variance, and the finite part
+        alone decides. The wells count a little, in case the targets lie on a line.
+        """
+        at_wells = self.field.drift(self.sites)
+        require_determined(at_wells)
+        at_targets = self.field.target_drift(self.targets)
+        moments = at_targets.T @ (at_targets * self.shares[:, None])
+        values, vectors = np.linalg.eigh(moments)
+        if len(values) and values[0] < 1e-6 * values[-1]:
+            values, vectors = np.linalg.eigh(moments + 1e-3 * at_wells.T @ at_wells / len(at_wells))
+        basis: Floats = vectors / np.sqrt(values)
+        return basis
+
+    def _rows_of_x(self, rows: Indices, sites: Floats) -> Floats:
+        tile = self.targets[rows]
+        block = self.field.towards(tile, sites)
+        if len(self._basis):
+            block = np.hstack([block, self.field.target_drift(tile) @ self._basis])
+        block *= np.sqrt(self.shares[rows])[:, None]
+        return block
+
+    def _gram(self, progress: Progress) -> Floats:
+        count, reach = len(self.sites), self.field.reach
+        terms = count + np.arange(len(self._basis))
+        gram = np.zeros((count + len(terms),) * 2)
+        size = _TILE if np.isfinite(reach) else _DENSE_TILE
+        for rows, _ in steps(tiles(self.targets, size), progress):
+            near = in_reach(self.sites, self.targets[rows], reach)
+            block = self._rows_of_x(rows, self.sites[near])
+            if len(near) == count:
+                gram += block.T @ block
+            else:
+                columns = np.concatenate([near, terms])
+                gram[np.ix_(columns, columns)] += block.T @ block
+        return gram
+
+    def _factor(self, progress: Progress) -> Floats:
+        """R of X = QR, tile by tile: the same inner products, in no more rows than columns."""
+        width = len(self.sites) + len(self._basis)
+        factor = np.empty((0, width))
+        for rows, _ in steps(tiles(self.targets, max(_DENSE_TILE, width)), progress):
+            factor = np.vstack([factor, self._rows_of_x(rows, self.sites)])
+            if len(factor) > width:
+                factor = linalg.qr(factor, mode="r", overwrite_a=True)[0][:width]
+        return factor

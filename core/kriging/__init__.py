@@ -1,0 +1,1 @@
+"""The kriging solver, and what is built on it."""

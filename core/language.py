@@ -1,0 +1,35 @@
+"""Text for users. Every message passes through `tr`, so that a catalogue can translate it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+_catalogue: dict[str, str] = {}
+
+
+def use_catalogue(catalogue: Mapping[str, str]) -> None:
+    """Translate from now on with this mapping of English messages; an empty one is English."""
+    _catalogue.clear()
+    _catalogue.update(catalogue)
+
+
+def tr(message: str, /, **values: object) -> str:
+    """The message in the user's language, with its {placeholders} filled. Floats are rounded."""
+    shown = {key: number(v) if isinstance(v, float) else v for key, v in values.items()}
+    return _catalogue.get(message, message).format(**shown)
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A number for reading: significant digits, and an exponent only when extreme."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞"
+    if 10**digits <= abs(value) + 0.5 < 1e12:
+        # Groups are spaced, as a comma is a decimal mark to many readers.
+        return f"{value:,.0f}".replace(",", "\u00a0")
+    return f"{value + 0.0:.{digits}g}"
+
+
+def listing(items: Sequence[object], most: int = 6) -> str:
+    """The first few items, comma-separated."""
+    return ", ".join(str(item) for item in items[:most]) + (", …" if len(items) > most else "")

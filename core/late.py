@@ -1,0 +1,46 @@
+"""scipy, imported on first use, so that the plugin loads without it and says what to install."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from .errors import WellRankError
+from .language import tr
+
+
+class LateModule:
+    """Stands for a module until one of its attributes is needed."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("__"):
+            raise AttributeError(attribute)
+        try:
+            module = importlib.import_module(self._name)
+        except ImportError as error:
+            raise WellRankError(
+                tr(
+                    "WellRank needs the Python package {package}, which cannot be loaded "
+                    "({cause}). Install python3-{package} with OSGeo4W Setup on Windows or with "
+                    "your package manager on Linux, then restart QGIS.",
+                    package=self._name.split(".")[0],
+                    cause=error,
+                )
+            ) from error
+        value = getattr(module, attribute)
+        setattr(self, attribute, value)
+        return value
+
+
+blas = LateModule("scipy.linalg.blas")
+distance = LateModule("scipy.spatial.distance")
+graphs = LateModule("scipy.sparse.csgraph")
+lapack = LateModule("scipy.linalg.lapack")
+linalg = LateModule("scipy.linalg")
+optimize = LateModule("scipy.optimize")
+sparse = LateModule("scipy.sparse")
+spatial = LateModule("scipy.spatial")
+special = LateModule("scipy.special")

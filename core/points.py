@@ -1,0 +1,91 @@
+"""Geometry of point sets: separation, shared locations, and compact tiles."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .late import distance, graphs, sparse, spatial
+
+# Points this close, in metres, are one place. It absorbs the rounding of a change of CRS.
+SAME_PLACE = 1e-6
+
+
+def outline_points(points: Floats) -> Floats:
+    """The corners of the convex hull, or the two ends of points that lie on a line."""
+    centred = points - points.mean(axis=0)
+    try:
+        return points[spatial.ConvexHull(centred).vertices]
+    except (RuntimeError, ValueError):  # Qhull refuses flat sets and sets under three
+        along = centred[:, np.argmax(np.ptp(centred, axis=0))]
+        return points[[np.argmin(along), np.argmax(along)]]
+
+
+def largest_separation(points: Floats) -> float:
+    return float(distance.pdist(outline_points(points)).max())
+
+
+def neighbour_distances(points: Floats) -> Floats:
+    """From each point to its nearest other point; infinite for a point alone."""
+    gaps: Floats = spatial.cKDTree(points).query(points, k=2)[0][:, 1]
+    return gaps
+
+
+def nearest_distances(points: Floats, others: Floats) -> Floats:
+    """From each point to the nearest of the others."""
+    gaps: Floats = spatial.cKDTree(others).query(points)[0]
+    return gaps
+
+
+def group_labels(keys: Floats | Indices) -> Indices:
+    """A label for each row, equal for equal rows, numbered in order of first appearance."""
+    _, first, labels = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    ordered: Indices = np.argsort(np.argsort(first))[labels.ravel()]
+    return ordered
+
+
+def place_labels(points: Floats, within: float = SAME_PLACE) -> Indices:
+    """A label for each point, equal for points at one place, in order of first appearance."""
+    # Exact repeats go first: a long table would otherwise give millions of pairs.
+    distinct, inverse = np.unique(points, axis=0, return_inverse=True)
+    pairs = spatial.cKDTree(distinct).query_pairs(within, output_type="ndarray")
+    links = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(distinct),) * 2)
+    return group_labels(graphs.connected_components(links, directed=False)[1][inverse.ravel()])
+
+
+def first_rows(labels: Indices) -> Indices:
+    """The first row of each label."""
+    return np.unique(labels, return_index=True)[1]
+
+
+def group_means(labels: Indices, values: Floats) -> Floats:
+    """The mean of each label's values that are not NaN; NaN where it has none."""
+    known = ~np.isnan(values)
+    counts = np.bincount(labels, known)
+    means: Floats = np.bincount(labels, np.where(known, values, 0.0)) / np.maximum(counts, 1)
+    means[counts == 0] = np.nan
+    return means
+
+
+def tiles(points: Floats, size: int) -> list[Indices]:
+    """Row indices in compact groups of at most `size`, by halving along the longer side."""
+    done: list[Indices] = []
+    pending: list[tuple[Indices, Floats]] = [(np.arange(len(points)), points[:, :2].T.copy())]
+    while pending:
+        rows, xy = pending.pop()
+        if len(rows) <= size:
+            done.append(rows)
+            continue
+        half = size * (-(-len(rows) // size) // 2)
+        order = np.argpartition(xy[np.argmax(np.ptp(xy, axis=1))], half)
+        pending += [(rows[side], xy.take(side, axis=1)) for side in (order[half:], order[:half])]
+    return [rows for rows in done if len(rows)]
+
+
+def in_reach(points: Floats, tile: Floats, reach: float) -> Indices:
+    """The points within `reach` of the tile's bounding box."""
+    if not np.isfinite(reach):
+        return np.arange(len(points))
+    xy, box = points[:, :2], tile[:, :2]
+    gap = np.maximum(np.maximum(box.min(axis=0) - xy, xy - box.max(axis=0)), 0.0)
+    return np.flatnonzero(np.hypot(gap[:, 0], gap[:, 1]) <= reach + SAME_PLACE)

@@ -1,0 +1,1 @@
+"""Variogram models, their files, and how they are fitted to data."""

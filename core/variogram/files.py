@@ -1,0 +1,142 @@
+"""The `wellrank-variogram` file."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from .. import modelfile
+from ..errors import InputError
+from ..language import tr
+from ..modelfile import Entry, Warn, entries, note_unknown, required
+from .model import Evidence, Structure, Variogram, as_models, checked_number
+from .sample import SampleVariogram
+
+FORMAT = "wellrank-variogram"
+_ANISOTROPY = ("azimuth", "ratio")
+_OPTIONAL = (*_ANISOTROPY, "smoothness", "exponent")
+
+
+def load_variograms(path: str | os.PathLike[str], warn: Warn = warnings.warn) -> list[Variogram]:
+    """The models in a file, one for each variable. `warn` hears of unknown keys."""
+    with modelfile.reading(path, [FORMAT]) as content:
+        return variograms_from(content, warn)
+
+
+def save_variograms(path: str | os.PathLike[str], models: Variogram | Sequence[Variogram]) -> None:
+    Path(path).write_text(variograms_text(as_models(models)), encoding="utf-8")
+
+
+def variograms_text(models: Sequence[Variogram]) -> str:
+    require_distinct([model.name for model in models])
+    return modelfile.text_of(FORMAT, {"variables": [_variable_entry(model) for model in models]})
+
+
+def variograms_from(content: Entry, warn: Warn) -> list[Variogram]:
+    note_unknown(content, ("format", "version", "variables"), warn)
+    models = [_variable(entry, warn) for entry in entries(content, "variables")]
+    if not models:
+        raise InputError(tr("It lists no variables."))
+    require_distinct([model.name for model in models])
+    return models
+
+
+def require_distinct(names: Sequence[str]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(tr("Two variables are named '{name}'.", name=name))
+
+
+def name_of(entry: Entry) -> str:
+    name = required(entry, "name")
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise InputError(tr("Each 'name' must be text in quotes, and not empty."))
+    return name
+
+
+def word(entry: Entry, key: str, default: str | None = None) -> str:
+    """A keyword, in whatever letter case it was typed."""
+    value = required(entry, key) if default is None else entry.get(key, default)
+    return str(value).strip().lower()
+
+
+def structure_from(entry: Entry, warn: Warn, inherited: Entry | None = None) -> Structure:
+    note_unknown(entry, ("model", "partial_sill", "range", *_OPTIONAL), warn)
+    options = {**(inherited or {}), **{key: entry[key] for key in _OPTIONAL if key in entry}}
+    return Structure(
+        word(entry, "model"), required(entry, "partial_sill"), required(entry, "range"), **options
+    )
+
+
+def structure_entry(structure: Structure) -> Entry:
+    keys = ["model", "partial_sill", "range"]
+    if structure.ratio != 1 or structure.azimuth:
+        keys += _ANISOTROPY
+    keys += {"matern": ["smoothness"], "power": ["exponent"]}.get(structure.model, [])
+    return {key: getattr(structure, key) for key in keys}
+
+
+def nugget_and_structures(entry: Entry, warn: Warn) -> tuple[float, list[Structure]]:
+    # Anisotropy beside the nugget applies to every structure that has none of its own.
+    inherited = {key: entry[key] for key in _ANISOTROPY if key in entry}
+    nugget = checked_number(entry.get("nugget", 0.0), "nugget")
+    structures = []
+    for item in entries(entry, "structures"):
+        if word(item, "model") == "nugget":
+            nugget += checked_number(required(item, "partial_sill"), "partial_sill")
+        else:
+            structures.append(structure_from(item, warn, inherited))
+    return nugget, structures
+
+
+def _variable(entry: Entry, warn: Warn) -> Variogram:
+    known = ("name", "transform", "trend", "nugget", "structures", "fit", *_ANISOTROPY)
+    note_unknown(entry, known, warn)
+    name = name_of(entry)
+    try:
+        nugget, structures = nugget_and_structures(entry, warn)
+        transform, trend = word(entry, "transform", "none"), word(entry, "trend", "constant")
+        evidence = _evidence(entry["fit"], warn) if "fit" in entry else None
+        return Variogram(structures, nugget, name, transform, trend, evidence)
+    except InputError as error:
+        raise InputError(tr("In variable '{name}': {cause}", name=name, cause=error)) from error
+
+
+def _evidence(entry: Entry, warn: Warn) -> Evidence | None:
+    """The record of the fit. No result depends on it, so a damaged one is only a warning."""
+    try:
+        table = np.array([entry[key] for key in ("lags", "semivariances", "pairs")], dtype=float)
+        if table.ndim == 2 and table.size and ((table >= 0) & (table < 1e100)).all():
+            sample = SampleVariogram(table[0], table[1], table[2].clip(1, 1e15).astype(int))
+            notes = tuple(str(note) for note in entry.get("notes", ()))
+            scale = checked_number(entry.get("scale", 1.0), "scale", 1e-9)
+            return Evidence(sample, int(entry["wells"]), bool(entry["structured"]), notes, scale)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass
+    warn(tr("The model file's 'fit' record is damaged, so reports omit the sample variogram."))
+    return None
+
+
+def _variable_entry(model: Variogram) -> Entry:
+    entry: Entry = {
+        "name": model.name,
+        "transform": model.transform,
+        "trend": model.trend,
+        "nugget": model.nugget,
+        "structures": [structure_entry(structure) for structure in model.structures],
+    }
+    if evidence := model.evidence:
+        entry["fit"] = {
+            "wells": evidence.wells,
+            "structured": evidence.structured,
+            "scale": evidence.scale,
+            "notes": list(evidence.notes),
+            "lags": [float(f"{lag:.7g}") for lag in evidence.sample.lags],
+            "semivariances": [float(f"{value:.7g}") for value in evidence.sample.semivariances],
+            "pairs": evidence.sample.pairs.tolist(),
+        }
+    return entry

@@ -1,0 +1,243 @@
+"""A variogram model: a nugget plus nested structures, for one named variable."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..covariance import RandomField
+from ..errors import InputError
+from ..language import listing, tr
+from ..late import distance
+from ..points import SAME_PLACE
+from ..trend import TRENDS, Polynomial
+from .sample import SampleVariogram
+from .shapes import SHAPES, shape_label
+
+TRANSFORMS = ("none", "log")
+MEANS = ("known", "constant", "trend")
+# Below this share of the sill, a nugget no longer steadies a smooth model's matrices.
+STEADY_NUGGET = 1e-3
+
+
+def require_choice(value: object, choices: Sequence[str], what: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(
+            tr(
+                "'{what}' cannot be '{value}'. Use one of: {choices}.",
+                what=what,
+                value=value,
+                choices=listing(choices, 20),
+            )
+        )
+
+
+def checked_number(value: object, what: str, low: float = 0.0, high: float = 1e100) -> float:
+    """The value as a float, if it is a number from `low` to `high`."""
+    if isinstance(value, Real) and not isinstance(value, bool) and low <= value <= high:  # type: ignore[operator]
+        return float(value)
+    if high < 1e100:
+        limits = tr("from {low} to {high}", low=low, high=high)
+    else:
+        limits = tr("greater than zero") if low > 0 else tr("of zero or more")
+    raise InputError(
+        tr(
+            "'{what}' must be a number {limits}, not '{value}'.",
+            what=what,
+            limits=limits,
+            value=str(value),
+        )
+    )
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One shape with its partial sill and practical range.
+
+    `azimuth` is in degrees clockwise from north along the longest range, and `ratio` is the
+    shortest range over the longest. `smoothness` is Matérn's ν; `exponent` is the power model's.
+    """
+
+    model: str
+    partial_sill: float
+    range: float
+    azimuth: float = 0.0
+    ratio: float = 1.0
+    smoothness: float = 1.5
+    exponent: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_choice(self.model, list(SHAPES), "model")
+        for name, low, high in (
+            ("partial_sill", 0.0, 1e100),
+            ("range", 1e-9, 1e100),
+            ("azimuth", -360.0, 360.0),
+            ("ratio", 0.001, 1.0),
+            ("smoothness", 0.1, 10.0),
+            ("exponent", 0.01, 1.99),
+        ):
+            object.__setattr__(self, name, checked_number(getattr(self, name), name, low, high))
+
+    @property
+    def smooth(self) -> bool:
+        return (
+            self.model in ("gaussian", "hole")
+            or (self.model == "matern" and self.smoothness > 0.5)
+            or (self.model == "power" and self.exponent > 1)
+        )
+
+    def isotropic(self, offsets: Floats) -> Floats:
+        """Plane offsets in units of the range, stretched so that every direction is alike."""
+        if self.ratio == 1:
+            return offsets / self.range
+        sin, cos = math.sin(math.radians(self.azimuth)), math.cos(math.radians(self.azimuth))
+        x, y = offsets[..., 0], offsets[..., 1]
+        return np.stack([x * sin + y * cos, (x * cos - y * sin) / self.ratio], -1) / self.range
+
+    def separations(self, a: Floats, b: Floats) -> Floats:
+        """The matrix of distances between two sets of points, in ranges."""
+        # A local origin keeps the digits that large map coordinates would cost.
+        origin = b[:1, :2] if len(b) else 0.0
+        scaled: Floats = distance.cdist(
+            self.isotropic(a[:, :2] - origin), self.isotropic(b[:, :2] - origin)
+        )
+        return scaled
+
+    def correlation(self, separations: Floats) -> Floats:
+        """The correlation at distances given in ranges. It may overwrite them."""
+        shape = self.exponent if self.model == "power" else self.smoothness
+        return SHAPES[self.model].correlation(separations, shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a fitted model was fitted to. It travels in the model file, for later reports."""
+
+    sample: SampleVariogram
+    wells: int
+    structured: bool
+    notes: tuple[str, ...] = ()
+    # The sills were multiplied by this after the least-squares fit.
+    scale: float = 1.0
+
+
+@dataclass(frozen=True)
+class Variogram:
+    """The spatial model of one variable, on the scale of its `transform`, around its `trend`."""
+
+    structures: Sequence[Structure]
+    nugget: float = 0.0
+    name: str = "value"
+    transform: str = "none"
+    trend: str = "constant"
+    evidence: Evidence | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "structures", tuple(self.structures))
+        object.__setattr__(self, "nugget", checked_number(self.nugget, "nugget"))
+        require_choice(self.transform, TRANSFORMS, "transform")
+        require_choice(self.trend, TRENDS, "trend")
+        if self.sill < 1e-100:
+            raise InputError(
+                tr(
+                    "The model of '{name}' has a sill of zero. "
+                    "Give it a positive partial sill or nugget.",
+                    name=self.name,
+                )
+            )
+
+    @property
+    def sill(self) -> float:
+        """Nugget plus partial sills. A power structure counts with its value at its range."""
+        return self.nugget + sum(s.partial_sill for s in self.structures)
+
+    def scaled(self, factor: float) -> Variogram:
+        """The same shape with every sill multiplied. Estimates and ranks do not change."""
+        structures = [replace(s, partial_sill=s.partial_sill * factor) for s in self.structures]
+        return replace(self, structures=structures, nugget=self.nugget * factor)
+
+    @property
+    def active(self) -> list[Structure]:
+        return [s for s in self.structures if s.partial_sill > 0]
+
+    @property
+    def range(self) -> float:
+        """The longest practical range; 0 for a pure nugget."""
+        return max((s.range for s in self.active), default=0.0)
+
+    @property
+    def bounded(self) -> bool:
+        return all(SHAPES[s.model].bounded for s in self.active)
+
+    @property
+    def reach(self) -> float:
+        return self.range if all(SHAPES[s.model].compact for s in self.active) else math.inf
+
+    @property
+    def smooth(self) -> bool:
+        rough = self.nugget < STEADY_NUGGET * self.sill
+        return rough and any(s.smooth for s in self.active)
+
+    @property
+    def label(self) -> str:
+        return " + ".join(shape_label(s.model) for s in self.active) or shape_label("nugget")
+
+    def semivariance(self, lags: ArrayLike, azimuth: ArrayLike | None = None) -> Floats:
+        """γ at these distances: towards `azimuth`, or else along each structure's longest range."""
+        h = np.atleast_1d(np.abs(np.asarray(lags, dtype=float)))
+        gamma = np.where(h > SAME_PLACE, self.nugget, 0.0)
+        for structure in self.active:
+            angle = np.radians(structure.azimuth if azimuth is None else np.asarray(azimuth))
+            offsets = structure.isotropic(np.stack([h * np.sin(angle), h * np.cos(angle)], -1))
+            scaled = np.hypot(offsets[..., 0], offsets[..., 1])
+            gamma += structure.partial_sill * (1.0 - structure.correlation(scaled))
+        return gamma.reshape(np.shape(lags))
+
+    def covariance(self, a: Floats, b: Floats) -> Floats:
+        """sill - γ between two sets of points. The nugget counts at distance zero only."""
+        matrix: Floats | None = None
+        for structure in self.active:
+            scaled = structure.separations(a, b)
+            same = None
+            if matrix is None and self.nugget:
+                same = np.flatnonzero(scaled <= SAME_PLACE / structure.range)
+            term = structure.correlation(scaled)
+            term *= structure.partial_sill
+            if same is not None:
+                term.flat[same] += self.nugget
+            matrix = term if matrix is None else np.add(matrix, term, out=matrix)
+        if matrix is None:
+            return np.where(distance.cdist(a[:, :2], b[:, :2]) <= SAME_PLACE, self.nugget, 0.0)
+        return matrix
+
+    def variance(self, sites: Floats) -> Floats:
+        return np.full(len(sites), self.sill)
+
+    def random_field(self, mean: str, around: Floats) -> RandomField:
+        """This model with a mean that is "known", an unknown "constant", or its unknown "trend"."""
+        require_choice(mean, MEANS, "mean")
+        if mean != "known":
+            trend = self.trend if mean == "trend" else "constant"
+            return RandomField(self, Polynomial.around(around, trend))
+        if not self.bounded:
+            raise InputError(
+                tr(
+                    "The power model of '{name}' has no sill, so its mean cannot be taken as "
+                    "known. Choose an unknown mean, or a model with a sill.",
+                    name=self.name,
+                )
+            )
+        return RandomField(self)
+
+
+def as_models(models: Variogram | Sequence[Variogram]) -> list[Variogram]:
+    listed = list(models) if isinstance(models, Sequence) else [models]
+    if not listed or not all(isinstance(model, Variogram) for model in listed):
+        raise InputError(tr("Give a variogram model, or a list of them, one for each parameter."))
+    return listed

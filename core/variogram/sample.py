@@ -1,0 +1,100 @@
+"""Sample variograms: pairs of wells, sorted into classes of distance and direction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..points import SAME_PLACE, largest_separation
+from ..progress import Progress, silent
+
+FEWEST_PAIRS = 30
+DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
+_CLASSES = 10
+_PAIRS_AT_ONCE = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class SampleVariogram:
+    """For each class: its mean distance, its semivariance and its number of pairs."""
+
+    lags: Floats
+    semivariances: Floats
+    pairs: Indices
+    azimuth: float | None = None
+
+
+def pairs_within(points: Floats, cutoff: float) -> Iterator[tuple[Indices, Indices, Floats]]:
+    """Both rows and the distance of each pair of distinct places, in batches of bounded size."""
+    step = max(1, _PAIRS_AT_ONCE // len(points))
+    x, y = points[:, 0], points[:, 1]
+    for start in range(0, len(points), step):
+        rows = slice(start, start + step)
+        gaps = np.sqrt((x[rows, None] - x[start:]) ** 2 + (y[rows, None] - y[start:]) ** 2)
+        first, second = np.nonzero(np.triu((gaps <= cutoff) & (gaps > SAME_PLACE), 1))
+        yield first + start, second + start, gaps[first, second]
+
+
+def lag_edges(points: Floats, cutoff: float | None = None, count: int | None = None) -> Floats:
+    """Class edges from 0 to `cutoff`, by default half the largest separation.
+
+    With no `count`: ten classes, of which the first two are divided further, so that a range
+    that is short beside the survey still shows. Classes with too few pairs join the next.
+    """
+    widest = largest_separation(points)
+    if count is not None:
+        return np.linspace(0.0, cutoff or widest / 2, count + 1)
+    shares = np.concatenate(
+        [[0.0], 2.0 ** (np.arange(-12, 2) / 2) / _CLASSES, np.arange(2, _CLASSES + 1) / _CLASSES]
+    )
+    # A small survey, or one in two far groups, may need all its pairs and thinner classes.
+    for limit in [cutoff] if cutoff else [widest / 2, widest * (1 + 1e-9)]:
+        edges = shares * limit
+        counts = np.zeros(len(edges) - 1, dtype=int)
+        for _, _, gaps in pairs_within(points, limit):
+            counts += np.bincount(lag_classes(edges, gaps), minlength=len(counts))
+        if counts.sum() >= 2 * FEWEST_PAIRS:
+            break
+    wanted = min(FEWEST_PAIRS, max(counts.sum() // 8, 1))
+    kept, held = [0.0], 0
+    for edge, pairs in zip(edges[1:], counts):
+        held += pairs
+        if held >= wanted:
+            kept, held = [*kept, edge], 0
+    return np.array([*kept[: max(len(kept) - 1, 1)], limit])
+
+
+def lag_classes(edges: Floats, gaps: Floats) -> Indices:
+    """The class of each distance. A class holds its upper edge."""
+    return np.searchsorted(edges[1:-1], gaps, side="left")
+
+
+def sample_variogram(
+    points: Floats,
+    values: Floats,
+    edges: Floats,
+    *,
+    robust: bool = False,
+    azimuth: float | None = None,
+    progress: Progress = silent,
+) -> SampleVariogram:
+    """Matheron's estimator, or Cressie and Hawkins's; with `azimuth`, pairs within 22.5° of it."""
+    pairs, lags, sums = np.zeros((3, len(edges) - 1))
+    for first, second, gaps in pairs_within(points, edges[-1]):
+        if azimuth is not None:
+            east, north = (points[second] - points[first]).T
+            along = (np.degrees(np.arctan2(east, north)) - azimuth + 22.5) % 180 < 45
+            first, second, gaps = first[along], second[along], gaps[along]
+        change = np.abs(values[first] - values[second])
+        classes = lag_classes(edges, gaps)
+        pairs += np.bincount(classes, minlength=len(pairs))
+        lags += np.bincount(classes, gaps, len(pairs))
+        sums += np.bincount(classes, np.sqrt(change) if robust else change**2, len(pairs))
+        progress(float(first[-1]) / len(points) if len(first) else 0.0)
+    used = pairs > 0
+    pairs, means = pairs[used], sums[used] / pairs[used]
+    gamma = means**4 / (0.457 + 0.494 / pairs) / 2 if robust else means / 2
+    return SampleVariogram(lags[used] / pairs, gamma, pairs.astype(int), azimuth)
