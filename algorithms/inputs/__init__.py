@@ -1,0 +1,1 @@
+"""From parameters, layers, tables and coordinate systems to arrays."""

@@ -1,0 +1,205 @@
+"""The estimation mesh: read from a point layer, or built from the user's choices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Floats, Indices
+from ...core.errors import InputError
+from ...core.language import tr
+from ...core.mesh import Mesh, as_mesh, custom_mesh, grid_mesh
+from ...core.polygons import Polygon, contains
+from ...core.variogram.model import Variogram
+from ..form import POINTS, POLYGONS, Form
+from ..run import Run
+from .layers import Table, no_geometry, points_of, polygons_of, require_geometry
+from .plane import Plane
+from .rasters import sample_raster
+from .wells import Wells
+
+
+def declare_mesh(form: Form) -> None:
+    form.layer(
+        "MESH",
+        tr("Estimation mesh"),
+        tr(
+            "The points where the map's error is measured: from Build estimation mesh, or any "
+            "point layer. A field named 'weight' says how much each counts."
+        ),
+        POINTS,
+    )
+
+
+def declare_boundary(form: Form) -> None:
+    form.layer(
+        "BOUNDARY",
+        tr("Aquifer boundary"),
+        tr("Polygons of the area to be mapped; holes and several parts are fine."),
+        POLYGONS,
+        optional=True,
+    )
+
+
+def declare_mesh_choices(form: Form) -> None:
+    form.number(
+        "SPACING",
+        tr("Node spacing, in metres"),
+        tr("Left empty, it is fine enough for the variogram's range and the gaps between wells."),
+    )
+    form = form.advanced
+    form.switch(
+        "REFINE",
+        tr("Fill the custom mesh with finer nodes"),
+        tr(
+            "Off, you get the coarse lattice of the 2019 thesis, which favours wells that happen "
+            "to lie near a node. It has no effect with a boundary."
+        ),
+        True,
+    )
+    form.choice(
+        "TRIM",
+        tr("Drop nodes out of every well's range"),
+        tr("No well can lower the error at such nodes. Trimming needs a variogram."),
+        [tr("only without a boundary"), tr("always"), tr("never")],
+    )
+    form.layer(
+        "PRIORITY",
+        tr("Priority zones"),
+        tr("Polygons where the error matters more, or less. Nodes outside them weigh 1."),
+        POLYGONS,
+        optional=True,
+    )
+    form.field(
+        "PRIORITY_FIELD",
+        tr("Weight of each priority zone"),
+        tr("Without it, every zone weighs 2. Where zones overlap, the largest weight holds."),
+        parent="PRIORITY",
+    )
+    form.raster(
+        "PRIORITY_RASTER",
+        tr("Priority raster"),
+        tr("Its values, such as a vulnerability index, multiply the weights of the nodes."),
+    )
+
+
+def read_mesh(run: Run, plane: Plane) -> Mesh:
+    return mesh_of(Table(run, "MESH"), plane)[0]
+
+
+def mesh_of(table: Table, plane: Plane) -> tuple[Mesh, Indices]:
+    """The mesh, and the row of each node. Every part of a multipoint is a node."""
+    require_geometry(table.wkb_type, "PointGeometry", table.name)
+    parts = [points_of(feature.geometry()) for feature in table.features]
+    rows = np.repeat(np.arange(len(parts)), [len(points) for points in parts])
+    if not len(rows):
+        raise no_geometry(table.name)
+    if empty := parts.count([]):
+        table.run.warn(
+            tr(
+                "'{layer}': nodes with no geometry, not used: {count}.",
+                layer=table.name,
+                count=empty,
+            )
+        )
+    xy = np.array([point for points in parts for point in points])
+    mesh = as_mesh(plane.enter(xy, table.crs, table.name))
+    if table.has("weight"):
+        mesh = mesh.weighted(table.amounts("weight", 1.0)[rows])
+        if np.ptp(mesh.weights):
+            table.run.note(tr("Mesh nodes are weighted by their field 'weight'."))
+    return mesh, rows
+
+
+def build_mesh(
+    run: Run, wells: Wells, models: Sequence[Variogram], boundary: Sequence[Polygon] | None
+) -> Mesh:
+    ranges, spacing = [model.range for model in models], run.size("SPACING")
+    trim = run.choice("TRIM", [boundary is None, True, False])
+    if boundary is None:
+        refine = run.switch("REFINE")
+        mesh = custom_mesh(wells.points, ranges, spacing=spacing, refine=refine, trim=False)
+    else:
+        mesh = grid_mesh(boundary, ranges, spacing=spacing, well_count=len(wells))
+        if len(outside := np.flatnonzero(~contains(boundary, wells.points))):
+            run.warn(
+                tr(
+                    "Wells outside the boundary, which stay candidates: {count} of {total} "
+                    "({names}).",
+                    count=len(outside),
+                    total=len(wells),
+                    names=wells.names(outside),
+                )
+            )
+    if trim and any(ranges) and all(model.bounded for model in models):
+        whole, mesh = len(mesh), mesh.trimmed(wells.points, max(ranges))
+        if whole > len(mesh):
+            run.note(
+                tr("Nodes trimmed, out of every well's range: {count}.", count=whole - len(mesh))
+            )
+    shortest = min(filter(None, ranges), default=np.inf)
+    if mesh.spacing and mesh.spacing > shortest / 2:
+        run.warn(
+            tr(
+                "The mesh spacing ({spacing} m) is coarse beside the shortest range ({range} m), "
+                "so wells that happen to lie near a node are favoured. Set a smaller spacing.",
+                spacing=mesh.spacing,
+                range=shortest,
+            )
+        )
+    run.note(
+        tr("The mesh has {count} nodes, {spacing} m apart.", count=len(mesh), spacing=mesh.spacing)
+    )
+    weights = _zone_weights(run, wells.plane, mesh) * _raster_weights(run, wells.plane, mesh)
+    if not weights.any():
+        raise InputError(tr("The priorities give every node a weight of zero. Check their values."))
+    return mesh.weighted(weights)
+
+
+def _zone_weights(run: Run, plane: Plane, mesh: Mesh) -> Floats:
+    if not run.given("PRIORITY"):
+        return np.ones(len(mesh))
+    zones, field = Table(run, "PRIORITY"), run.field("PRIORITY_FIELD")
+    values = zones.amounts(field, 1.0) if field else np.full(len(zones), 2.0)
+    weights = np.full(len(mesh), np.nan)
+    for parts, value in zip(polygons_of(zones, plane), values):
+        run.check()
+        inside = contains(parts, mesh.nodes)
+        weights[inside] = np.fmax(weights[inside], value)
+    if np.isnan(weights).all():
+        run.warn(
+            tr(
+                "No mesh node lies in a priority zone. Check the CRS of '{layer}'.",
+                layer=zones.name,
+            )
+        )
+    return np.nan_to_num(weights, nan=1.0)
+
+
+def _raster_weights(run: Run, plane: Plane, mesh: Mesh) -> Floats:
+    if not run.given("PRIORITY_RASTER"):
+        return np.ones(len(mesh))
+    values = sample_raster(run, "PRIORITY_RASTER", plane, mesh.nodes)
+    known = np.isfinite(values)
+    if not known.any():
+        raise InputError(
+            tr("The priority raster has no value at any node. Check its extent and its CRS.")
+        )
+    if (values[known] < 0).any():
+        raise InputError(
+            tr(
+                "The priority raster is negative at some nodes ({count}), and weights cannot be. "
+                "Set its no-data value, or rescale it.",
+                count=int((values[known] < 0).sum()),
+            )
+        )
+    if not known.all():
+        run.warn(
+            tr(
+                "Nodes with no value in the priority raster, given its lowest ({least}): {count}.",
+                least=float(values[known].min()),
+                count=int((~known).sum()),
+            )
+        )
+    return np.where(known, values, values[known].min())

@@ -1,0 +1,182 @@
+"""The plane, in metres, on which distances are measured; and the way to it from any CRS."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem as Crs,
+)
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsDistanceArea,
+    QgsLineString,
+    QgsPointXY,
+    QgsUnitTypes,
+)
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.language import tr
+from ..run import Run
+
+_MOST_DISTORTION = 0.01
+
+
+def crs_name(crs: Crs) -> str:
+    if not crs.isValid():
+        return tr("no CRS")
+    if crs.authid() and not crs.authid().startswith("USER"):
+        return f"{crs.description()} ({crs.authid()})"
+    return str(crs.toProj())
+
+
+class Plane:
+    def __init__(self, run: Run, crs: Crs) -> None:
+        self._run, self.crs = run, crs
+
+    @classmethod
+    def around(cls, run: Run, xy: Floats, crs: Crs, layer: str) -> Plane:
+        """The layer's own CRS if it measures true metres here, or else one that does."""
+        degree_like = bool((np.abs(xy) <= (180, 90)).all())
+        if degree_like and not crs.isGeographic() and np.ptp(xy, axis=0).max() < 20:
+            run.warn(
+                tr(
+                    "The coordinates of '{layer}' look like longitude and latitude, but its CRS "
+                    "does not say so. If they are degrees, assign EPSG:4326 and run again.",
+                    layer=layer,
+                )
+            )
+        if not crs.isValid():
+            run.warn(tr("'{layer}' has no CRS; it is taken as plane metres.", layer=layer))
+            return cls(run, crs)
+        _require_possible(xy, crs, layer)
+        own, degrees = cls(run, crs), Crs("EPSG:4326")
+        in_metres = crs.mapUnits() == QgsUnitTypes.DistanceUnit.DistanceMeters
+        if in_metres and not QgsCoordinateTransform(crs, degrees, own._transforms()).isValid():
+            return own  # a site grid, tied to no place on Earth
+        places = own.leave(_probes(xy), degrees, layer)
+        if in_metres and own._distortion(places) <= _MOST_DISTORTION:
+            return own
+        # The mean direction, so that wells on both sides of 180° have their centre among them.
+        longitude = float(np.degrees(np.angle(np.exp(1j * np.radians(places[:, 0])).mean())))
+        latitude = float(places[:, 1].mean())
+        zone = int((longitude + 180) // 6) % 60 + 1
+        plane = cls(run, Crs(f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"))
+        if plane._distortion(places) > _MOST_DISTORTION:
+            centred = f"+proj=aeqd +lat_0={latitude:.2f} +lon_0={longitude:.2f} +datum=WGS84"
+            plane = cls(run, Crs.fromProj(centred + " +units=m"))
+            if (distortion := plane._distortion(places)) > 2 * _MOST_DISTORTION:
+                run.warn(
+                    tr(
+                        "'{layer}' spans so much of the globe that distances are out by up to "
+                        "{percent}%. Look for wells with wrong coordinates, or split the area.",
+                        layer=layer,
+                        percent=float(np.round(100 * distortion)),
+                    )
+                )
+        run.note(
+            tr(
+                "'{layer}' is in {own}, which does not measure true metres here. "
+                "Distances are measured in {plane}.",
+                layer=layer,
+                own=crs_name(crs),
+                plane=crs_name(plane.crs),
+            )
+        )
+        return plane
+
+    def enter(self, xy: Floats, crs: Crs, layer: str) -> Floats:
+        """A layer's coordinates, on the plane."""
+        if crs.isValid() and not self.crs.isValid():
+            if crs.isGeographic() and (np.abs(xy) <= (360, 90)).all():
+                raise InputError(
+                    tr(
+                        "'{layer}' is in degrees and the wells have no CRS, so the two cannot be "
+                        "matched. Assign the wells their CRS.",
+                        layer=layer,
+                    )
+                )
+            return xy
+        if not crs.isValid() and self.crs.isValid():
+            self._run.warn(
+                tr(
+                    "'{layer}' has no CRS; it is taken as metres in {plane}.",
+                    layer=layer,
+                    plane=crs_name(self.crs),
+                )
+            )
+        _require_possible(xy, crs, layer)
+        return self._transform(xy, crs, self.crs, layer)
+
+    def leave(self, xy: Floats, crs: Crs, layer: str) -> Floats:
+        """Points of the plane, in a layer's CRS."""
+        return self._transform(xy, self.crs, crs, layer)
+
+    def _transforms(self) -> object:
+        return self._run.context.transformContext()
+
+    def _transform(self, xy: Floats, source: Crs, target: Crs, layer: str) -> Floats:
+        if source == target or not (source.isValid() and target.isValid() and len(xy)):
+            return xy
+        # A line string carries all the points through PROJ in one call.
+        line = QgsLineString(xy[:, 0].tolist(), xy[:, 1].tolist())
+        transform = QgsCoordinateTransform(source, target, self._transforms())
+        try:
+            line.transform(transform)
+            moved = line_points(line)
+        except QgsCsException:
+            moved = np.full(xy.shape, np.nan)
+        if not (transform.isValid() and np.isfinite(moved).all()):
+            raise InputError(
+                tr(
+                    "The coordinates of '{layer}' cannot be converted from {source} to {target}. "
+                    "Check that the layer has the right CRS, and no stray points.",
+                    layer=layer,
+                    source=crs_name(source),
+                    target=crs_name(target),
+                )
+            )
+        return moved
+
+    def _distortion(self, places: Floats) -> float:
+        """The largest relative error of short east and north distances, at these lon/lat."""
+        earth, degrees = QgsDistanceArea(), Crs("EPSG:4326")
+        earth.setSourceCrs(degrees, self._transforms())
+        earth.setEllipsoid("WGS84")
+        starts = np.vstack([places, places]).clip((-179.9, -89.9), (179.9, 89.9))
+        ends = np.add(starts, np.repeat(np.eye(2) * 1e-3, len(places), axis=0))
+        true = [earth.measureLine(QgsPointXY(*a), QgsPointXY(*b)) for a, b in zip(starts, ends)]
+        try:
+            drawn = self.enter(ends, degrees, "") - self.enter(starts, degrees, "")
+        except InputError:
+            return np.inf
+        return float(np.abs(np.hypot(*drawn.T) / true - 1).max())
+
+
+def line_points(line: QgsLineString) -> Floats:
+    """The x and y of a line's vertices, read in bulk from its WKB."""
+    values = np.frombuffer(bytes(line.asWkb()), dtype=float, offset=9)
+    return values.reshape(-1, 2 + line.is3D() + line.isMeasure())[:, :2].copy()
+
+
+def _probes(xy: Floats) -> Floats:
+    """The extreme points in each direction."""
+    return xy[np.concatenate([xy.argmin(axis=0), xy.argmax(axis=0)])]
+
+
+def _require_possible(xy: Floats, crs: Crs, layer: str) -> None:
+    impossible = (np.abs(xy) > (360, 90)).any(axis=1)
+    if crs.isGeographic() and impossible.any():
+        x, y = xy[impossible][0]
+        raise InputError(
+            tr(
+                "'{layer}' is declared in degrees, but some points cannot be ({count}, such as "
+                "x = {x}, y = {y}). Assign the layer its true CRS, or check whether longitude "
+                "and latitude are swapped.",
+                layer=layer,
+                count=int(impossible.sum()),
+                x=float(x),
+                y=float(y),
+            )
+        )

@@ -1,0 +1,146 @@
+"""The choices that every design tool shares, read into a design problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Flags, Floats
+from ...core.design.problem import Problem
+from ...core.errors import InputError
+from ...core.language import listing, tr
+from ...core.mesh import Mesh
+from ...core.progress import Progress
+from ...core.variogram.model import MEANS, Variogram
+from ..form import Form
+from ..run import Run
+from .models import declare_parameter_weights, parameter_weights
+from .wells import Wells, declare_well_id
+
+
+def declare_candidates(form: Form) -> None:
+    form.field(
+        "KEEP_FIELD",
+        tr("Wells that must stay"),
+        tr("A field with 1 or yes for wells that are in the network whatever their merit."),
+    )
+    form.advanced.field(
+        "EXCLUDE_FIELD",
+        tr("Wells that cannot be used"),
+        tr("A field with 1 or yes for wells that are no candidates, such as dry or sealed ones."),
+    )
+
+
+def declare_problem(form: Form) -> None:
+    form = form.advanced
+    declare_well_id(form)
+    form.choice(
+        "MEAN",
+        tr("Mean of the parameter"),
+        tr(
+            "Known suits a parameter that was mapped before, and is the Kalman filter of the "
+            "studies. An unknown mean or trend must be estimated from the network too, which "
+            "draws wells towards the edges."
+        ),
+        [tr("known"), tr("unknown constant"), tr("unknown trend, as in the model file")],
+    )
+    declare_parameter_weights(form)
+    form.field(
+        "ERROR_FIELD",
+        tr("Measurement error of each well"),
+        tr(
+            "In the parameter's units; for a log-transformed one, relative (0.1 is 10%). "
+            "Give one field for all parameters, or one for each, in their order."
+        ),
+        many=True,
+    )
+    form.choice(
+        "ERROR_KIND",
+        tr("Measurement error is given as"),
+        tr("An accuracy such as ± 0.05 m is a standard deviation; a variance is its square."),
+        [tr("standard deviation"), tr("variance")],
+    )
+
+
+def read_candidates(run: Run, wells: Wells) -> Flags:
+    """Drop the excluded wells, and say which of the rest are kept."""
+    kept, excluded = run.field("KEEP_FIELD"), run.field("EXCLUDE_FIELD")
+    if excluded:
+        out = wells.flagged(excluded)
+        if kept and len(both := np.flatnonzero(out & wells.flagged(kept))):
+            raise InputError(
+                tr(
+                    "Some wells are both kept and excluded ({names}). Clear one of the two marks.",
+                    names=wells.names(both),
+                )
+            )
+        if out.all():
+            raise InputError(tr("Field '{name}' excludes every well. Clear some.", name=excluded))
+        wells.without(out)
+        run.note(tr("Wells excluded from the candidates: {count}.", count=int(out.sum())))
+    return wells.flagged(kept) if kept else np.zeros(len(wells), dtype=bool)
+
+
+def read_problem(
+    run: Run, wells: Wells, mesh: Mesh, models: Sequence[Variogram], progress: Progress
+) -> Problem:
+    names = [model.name for model in models]
+    mean = run.choice("MEAN", MEANS)
+    if mean == "known" and not all(model.bounded for model in models):
+        mean = "constant"
+        run.warn(tr("A power model has no sill, so the mean is taken as an unknown constant."))
+    problem = Problem(
+        wells.points,
+        mesh,
+        models,
+        mean=mean,
+        parameter_weights=parameter_weights(run, names),
+        error_variance=_error_variances(run, wells, names),
+        progress=progress,
+    )
+    for model, prior in zip(models, problem.priors):
+        if prior.stabilised:
+            run.warn(stabilised_warning(model.name))
+    far = int((problem.node_gaps > max(model.range for model in models)).sum())
+    if far and all(model.bounded for model in models):
+        run.warn(
+            tr(
+                "Mesh nodes out of every well's range, where only a new well would help: "
+                "{count} of {total}.",
+                count=far,
+                total=len(mesh),
+            )
+        )
+    return problem
+
+
+def stabilised_warning(name: str) -> str:
+    return tr(
+        "Under the model of '{name}', some wells are almost exact copies of others. A trace of "
+        "measurement error was added to keep the result stable. A small nugget would be sounder.",
+        name=name,
+    )
+
+
+def _error_variances(run: Run, wells: Wells, names: Sequence[str]) -> Floats | None:
+    fields = run.fields("ERROR_FIELD")
+    if not fields:
+        return None
+    if len(fields) not in (1, len(names)):
+        raise InputError(
+            tr(
+                "Give one measurement error field, or one for each of: {names}.",
+                names=listing(names, 20),
+            )
+        )
+    if len(fields) < len(names):
+        run.warn(
+            tr(
+                "The measurement error in '{name}' is applied to every parameter alike.",
+                name=fields[0],
+            )
+        )
+    errors: Floats = np.array([wells.amounts(field, 0.0) for field in fields])
+    errors **= run.choice("ERROR_KIND", [2, 1])
+    return errors if len(fields) > 1 else errors[0]

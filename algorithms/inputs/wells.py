@@ -1,0 +1,197 @@
+"""A wells layer as distinct wells. Rows at one place are one well, however many there are."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Flags, Floats, Indices
+from ...core.errors import InputError
+from ...core.language import listing, tr
+from ...core.points import first_rows, group_labels, group_means, neighbour_distances, place_labels
+from ...core.variogram.fit import FEWEST_WELLS
+from ..form import POINTS, Form
+from ..run import Run
+from .layers import Table
+from .numbers import plain
+from .plane import Plane
+from .values import apply_nondetect_rule, parse_values
+
+_CLOSE = 1.0  # metres
+# Names of a field that identifies the well, the likeliest first.
+_ID_NAMES = (
+    r"(well|pozo|clave|cve)(id|no|name|pozo)?",
+    r"(id|no|num|nombre)(de|del)?(well|pozo|sitio)",
+    r"(site|station|sitio|estacion|location)(no|id|code)?",
+    r"(site|station)(nm|name)|name|nombre|codigo|code|id",
+)
+
+
+def name_key(name: str) -> str:
+    """A column's name with case, accents, spaces and punctuation removed."""
+    return re.sub(r"[^a-z0-9]", "", plain(name))
+
+
+def guess_id(names: Sequence[str]) -> str | None:
+    matches = (n for pattern in _ID_NAMES for n in names if re.fullmatch(pattern, name_key(n)))
+    return next(matches, None)
+
+
+def declare_wells(form: Form) -> None:
+    form.layer(
+        "INPUT",
+        tr("Wells"),
+        tr("A point layer, in any CRS. Rows at the same place count as one well."),
+        POINTS,
+    )
+
+
+def declare_well_id(form: Form) -> None:
+    form.field(
+        "ID_FIELD",
+        tr("Well name field"),
+        tr(
+            "Names the wells in reports. When set, wells that share coordinates but not their "
+            "name, such as nested piezometers, count as separate wells."
+        ),
+    )
+
+
+class Wells:
+    """`well[row]` is each input row's well, or -1; `rows[well]` is the row that speaks for it."""
+
+    def __init__(self, run: Run, parameter: str = "INPUT", plane: Plane | None = None) -> None:
+        self.run, self.table = run, Table(run, parameter)
+        table = self.table
+        xy = table.coordinates()
+        located = np.flatnonzero(~np.isnan(xy[:, 0]))
+        self.plane = plane or Plane.around(run, xy[located], table.crs, table.name)
+        self.row_points = np.full(xy.shape, np.nan)
+        self.row_points[located] = self.plane.enter(xy[located], table.crs, table.name)
+        named = run.field("ID_FIELD") if parameter == "INPUT" else None
+        self.id_field = named or guess_id(table.fields.names())
+        self.row_names = table.texts(self.id_field) if self.id_field else [""] * len(table)
+        labels = place_labels(self.row_points[located])
+        if named:
+            names = np.unique([plain(self.row_names[row]) for row in located], return_inverse=True)
+            labels = group_labels(np.column_stack([labels, names[1]]))
+        self._assign(located, labels)
+
+    def _assign(self, located: Indices, labels: Indices) -> None:
+        self.well = np.full(len(self.table), -1)
+        self.well[located] = labels
+        self.rows = located[first_rows(labels)]
+        self.points = self.row_points[self.rows]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def without(self, excluded: Flags) -> None:
+        """Drop these wells from the candidates. Their rows stay in the table."""
+        located = np.flatnonzero((self.well >= 0) & ~excluded[self.well])
+        self._assign(located, group_labels(self.well[located]))
+
+    @property
+    def repeats(self) -> Indices:
+        """The rows that repeat a well."""
+        return np.setdiff1d(np.flatnonzero(self.well >= 0), self.rows)
+
+    def name(self, well: int) -> str:
+        row = int(self.rows[well])
+        return self.row_names[row] or tr("row {row}", row=row + 1)
+
+    def names(self, wells: Indices) -> str:
+        return listing([self.name(well) for well in wells[:7]])
+
+    def warn_of_crowding(self) -> None:
+        """Count the rows that repeat a well, and the wells that nearly coincide."""
+        if len(repeats := self.repeats):
+            self.run.warn(
+                tr(
+                    "Duplicate rows, at the same place as an earlier one: {count} (at {names}). "
+                    "The {rows} rows count as {wells} wells, each with the mean of its values.",
+                    count=len(repeats),
+                    names=self.names(np.unique(self.well[repeats])),
+                    rows=len(repeats) + len(self),
+                    wells=len(self),
+                )
+            )
+        if len(close := np.flatnonzero(neighbour_distances(self.points) < _CLOSE)):
+            self.run.warn(
+                tr(
+                    "Nearly coincident wells, within {gap} m of another: {count} ({names}). "
+                    "They are kept apart, but one adds little once its neighbour is read.",
+                    gap=_CLOSE,
+                    count=len(close),
+                    names=self.names(close),
+                )
+            )
+
+    def means(self, by_row: Floats) -> Floats:
+        return group_means(self.well[self.well >= 0], by_row[self.well >= 0])
+
+    def amounts(self, field: str, default: float | None) -> Floats:
+        return self.means(self.table.amounts(field, default))
+
+    def flagged(self, field: str) -> Flags:
+        """The wells with a yes in any of their rows. That row then speaks for its well."""
+        rows = np.flatnonzero(self.table.flags(field) & (self.well >= 0))
+        wells, first = np.unique(self.well[rows], return_index=True)
+        self.rows[wells] = rows[first]
+        return np.isin(np.arange(len(self)), wells)
+
+    def by_row(self, by_well: Floats | Indices | Flags) -> Floats:
+        """A value for each input row: its well's, or NaN."""
+        return np.append(np.asarray(by_well, dtype=float), np.nan)[self.well]
+
+    def row_values(self, field: str, for_fit: bool = False) -> Floats:
+        """A measured field, by the user's rules for non-detects and no-data codes."""
+        numbers = parse_values(self.run, self.table.cells(field), field)
+        detected = len(np.unique(self.well[~np.isnan(numbers.values) & ~numbers.below]))
+        if for_fit and detected < FEWEST_WELLS and numbers.below.any():
+            raise InputError(
+                tr(
+                    "Field '{name}' has {count} usable values ({below} are below the detection "
+                    "limit); a variogram needs at least {least}. Choose another field, or type a "
+                    "model with Define variogram.",
+                    name=field,
+                    count=detected,
+                    below=int(numbers.below.sum()),
+                    least=FEWEST_WELLS,
+                )
+            )
+        return apply_nondetect_rule(self.run, numbers, field)
+
+    def values(self, field: str, for_fit: bool = False) -> Floats:
+        """A measured field for each well: the mean of its rows, or NaN."""
+        values = self.means(self.row_values(field, for_fit))
+        if len(missing := np.flatnonzero(np.isnan(values))):
+            self.run.warn(
+                tr(
+                    "'{name}': wells with no value (NULL), not used as data: {count} ({names}).",
+                    name=field,
+                    count=len(missing),
+                    names=self.names(missing),
+                )
+            )
+        others = np.abs(values[np.isfinite(values) & (values != 0)])
+        zeros = np.flatnonzero(values == 0)
+        if len(zeros) and len(others) > len(zeros) and others.min() > np.ptp(others) > 0:
+            self.run.warn(
+                tr(
+                    "'{name}' is 0 at some wells ({count}: {names}), far from all its other "
+                    "values. If 0 means 'not measured', add it to the no-data codes.",
+                    name=field,
+                    count=len(zeros),
+                    names=self.names(zeros),
+                )
+            )
+        return values
+
+
+def read_wells(run: Run) -> Wells:
+    wells = Wells(run)
+    wells.warn_of_crowding()
+    return wells

@@ -1,0 +1,220 @@
+"""The ranking step that Rank wells and Design network share: its choices, and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..core.arrays import Floats, Indices
+from ..core.design.coverage import DEFINITIONS, coverage_weights
+from ..core.design.problem import Problem
+from ..core.design.ranking import Ranking, rank_problem
+from ..core.design.selection import Rules
+from ..core.design.tradeoff import TOLERANCE, with_largest_weight
+from ..core.errors import InputError
+from ..core.grid import Area
+from ..core.language import tr
+from ..core.mesh import Mesh
+from ..core.polygons import Polygon
+from ..core.progress import Progress, part
+from ..core.variogram.model import Variogram
+from .form import Form
+from .inputs.problem import declare_candidates, declare_problem, read_candidates, read_problem
+from .inputs.wells import Wells
+from .run import Run
+
+STOPS = ("percent", "count", "standard_error")
+
+
+@dataclass(eq=False)
+class Network:
+    """A ranking with its selection. `plain` is the same ranking with no coverage weight."""
+
+    wells: Wells
+    problem: Problem
+    ranking: Ranking
+    plain: Ranking
+    selected: Indices
+    coverage: Floats
+    automatic: bool
+    boundary: Sequence[Polygon] | None
+    _maxima: Floats | None = field(default=None, init=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.selected)
+
+    @property
+    def percent(self) -> float:
+        return float(self.ranking.pct_max[self.size])
+
+    @cached_property
+    def area(self) -> Area:
+        return Area.inside(self.boundary) if self.boundary else Area.around(self.problem.mesh.nodes)
+
+    @property
+    def total_variance(self) -> Floats:
+        return self.ranking.mean_variance * self.problem.mesh.weights.sum()
+
+    def max_variance(self, progress: Progress) -> Floats:
+        if self._maxima is None:
+            self._maxima = self.ranking.max_variance(progress)
+        return self._maxima
+
+
+def declare_coverage_definition(form: Form) -> None:
+    form.choice(
+        "COVERAGE_DEFINITION",
+        tr("Coverage definition"),
+        tr(
+            "Share: a well's mean share of the nodes in its range. Inverse: one over the number "
+            "of those nodes times the wells that reach them. The 2019 thesis gives both."
+        ),
+        [tr("share"), tr("inverse")],
+    )
+
+
+def declare_ranking(form: Form) -> None:
+    form.choice(
+        "STOP",
+        tr("Select wells until reaching"),
+        tr("The rule marks wells as selected. Every well is ranked, whichever you choose."),
+        [
+            tr("a percent of the possible error reduction"),
+            tr("a number of wells"),
+            tr("a standard error"),
+        ],
+    )
+    form.number(
+        "STOP_VALUE",
+        tr("Value to reach"),
+        tr(
+            "A percent, a number of wells, or a standard error. That error is in the parameter's "
+            "own units (logarithms, if transformed); for several parameters it is relative, "
+            "where 1 is the error with no wells."
+        ),
+        90,
+    )
+    declare_candidates(form)
+    declare_problem(form)
+    form = form.advanced
+    form.field(
+        "WEIGHT_FIELD",
+        tr("Weight of each well"),
+        tr("Above 1 favours a well, as for easy access; below 1 holds it back; 0 ranks it last."),
+    )
+    form.number(
+        "COVERAGE_WEIGHT",
+        tr("Coverage weight W"),
+        tr("From 0, least error, to 1, which favours isolated and peripheral wells."),
+        0,
+        high=1,
+    )
+    form.switch(
+        "AUTO_COVERAGE",
+        tr("Choose the coverage weight automatically"),
+        tr("Takes the largest W that keeps the error within the tolerance."),
+    )
+    form.number(
+        "COVERAGE_TOLERANCE",
+        tr("Tolerance of the automatic W, in percent"),
+        tr("How much more error variance you accept for better coverage."),
+        100 * TOLERANCE,
+    )
+    declare_coverage_definition(form)
+    form.number(
+        "MAX_RANK",
+        tr("Rank no more than"),
+        tr("Saves time with thousands of wells; the rest get no rank. Empty or 0 ranks all."),
+        whole=True,
+    )
+
+
+def read_stop(run: Run) -> Callable[[Ranking], Indices]:
+    rule, value = run.choice("STOP", STOPS), run.number("STOP_VALUE")
+    if value <= 0 or (rule == "percent" and value > 100) or (rule == "count" and value % 1):
+        raise InputError(
+            tr(
+                "'{what}' cannot be {value}. It must be above zero: a percent up to 100, "
+                "a whole number of wells, or an amount, as the rule asks.",
+                what=run.label("STOP_VALUE"),
+                value=value,
+            )
+        )
+    return lambda ranking: ranking.first_reaching(**{rule: value})  # type: ignore[arg-type]
+
+
+def rank_network(
+    run: Run,
+    wells: Wells,
+    mesh: Mesh,
+    models: Sequence[Variogram],
+    boundary: Sequence[Polygon] | None,
+    progress: Progress,
+) -> Network:
+    stop, keep = read_stop(run), read_candidates(run, wells)
+    weights = run.field("WEIGHT_FIELD")
+    rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)))
+    problem = read_problem(run, wells, mesh, models, part(progress, 0.0, 0.3))
+    coverage = coverage_weights(
+        wells.points,
+        mesh,
+        models,
+        definition=run.choice("COVERAGE_DEFINITION", DEFINITIONS),
+        parameter_weights=problem.parameter_shares,
+        progress=part(progress, 0.3, 0.4),
+    ).weights
+    limit = run.whole("MAX_RANK") if run.size("MAX_RANK") else None
+    ranking = plain = rank_problem(problem, rules, limit, part(progress, 0.4, 0.6))
+    if len(plain.order) < len(wells):
+        problem.least_variance(part(progress, 0.6, 0.7))
+    automatic, rest = run.switch("AUTO_COVERAGE"), part(progress, 0.7, 1.0)
+    if automatic:
+        tolerance = run.number("COVERAGE_TOLERANCE") / 100
+        ranking = with_largest_weight(plain, coverage, stop, tolerance, rest)
+    elif weight := run.number("COVERAGE_WEIGHT"):
+        rules = replace(rules, coverage=coverage, coverage_weight=weight)
+        ranking = rank_problem(problem, rules, limit, rest)
+    network = Network(wells, problem, ranking, plain, stop(ranking), coverage, automatic, boundary)
+    _warn_of_stop(run, network, int(keep.sum()))
+    return network
+
+
+def _warn_of_stop(run: Run, network: Network, kept: int) -> None:
+    rule, value = run.choice("STOP", STOPS), run.number("STOP_VALUE")
+    error = float(network.ranking.standard_error[network.size])
+    reached = {"percent": network.percent, "count": float(network.size), "standard_error": error}[
+        rule
+    ]
+    if not (reached <= value if rule == "standard_error" else reached >= value - 1e-9):
+        run.warn(
+            tr(
+                "The target of {value} cannot be reached: all {count} ranked wells give {reached}, "
+                "and all are selected. Ease the target, rank more wells, or add new ones.",
+                value=value,
+                count=network.size,
+                reached=reached,
+            )
+        )
+    if rule == "count" and kept > value:
+        run.warn(
+            tr(
+                "There are more kept wells ({kept}) than the {count} asked for; all are selected.",
+                kept=kept,
+                count=value,
+            )
+        )
+    if rule == "standard_error" and len(network.problem.models) > 1:
+        run.note(
+            tr("With several parameters the standard error is relative: 1 is that of no wells.")
+        )
+    if np.isinf(error):
+        run.warn(
+            tr(
+                "The selected wells cannot fix the unknown trend, so their error is infinite. "
+                "Select more wells, or choose a simpler mean."
+            )
+        )

@@ -1,0 +1,1 @@
+"""From arrays to layers, rasters, styles, plots and reports."""

@@ -1,0 +1,134 @@
+"""The outputs of a ranked network: wells, error curve, variance raster and report."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.language import tr
+from ...core.mesh import Mesh
+from ...core.progress import Progress, part
+from ..form import TABLE, Form
+from ..inputs.wells import Wells
+from ..network import Network
+from . import styles
+from .network_report import add_network, coverage_verdict, headline
+from .rasters import Raster, declare_cell_size, write_rasters
+from .report import Report
+from .staging import Outputs
+from .variogram_report import scale_name
+from .vectors import Column, write_points, write_table, write_with_fields
+
+
+def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
+    declare_cell_size(form.advanced)
+    form.layer_output(
+        "OUTPUT",
+        tr("Ranked wells"),
+        tr("Every input feature, with rank, selected, rel_var, pct_max and coverage added."),
+    )
+    form.raster_output(
+        "OUTPUT_VARIANCE",
+        tr("Error variance"),
+        tr("The error variance of a map made from the selected wells; a band for each parameter."),
+    )
+    form.layer_output(
+        "OUTPUT_CURVE",
+        tr("Error curve"),
+        tr("A table of total_var, max_var and rmse after each rank, for each parameter."),
+        TABLE,
+        curve_by_default,
+    )
+    form.report_output()
+    form.returns("SELECTED_COUNT", tr("Number of selected wells"))
+    form.returns("WELL_COUNT", tr("Number of candidate wells"))
+    form.returns("PCT_MAX", tr("Percent of the possible error reduction"))
+    form.returns("REL_VAR", tr("Relative variance"))
+    form.returns("STANDARD_ERROR", tr("Standard error"))
+    form.returns("COVERAGE_WEIGHT_USED", tr("Coverage weight W"))
+
+
+def finite_or_none(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def write_network(outputs: Outputs, network: Network, progress: Progress) -> dict[str, Any]:
+    run, ranking, wells, size = outputs.run, network.ranking, network.wells, network.size
+    run.log(headline(network))
+    if network.automatic or ranking.coverage_weight:
+        run.log(coverage_verdict(network))
+    ranks = _row_ranks(network)
+    ranked = np.isfinite(ranks)
+    # A repeated row adds nothing, so its curve values are those of the last well.
+    steps = np.minimum(np.nan_to_num(ranks).astype(int), len(ranking.order))
+    columns = {
+        "rank": Column(int, ranks),
+        "selected": Column(int, ranked & (steps == ranks) & (steps <= size)),
+        "rel_var": Column(float, np.where(ranked, ranking.rel_var[steps], np.nan)),
+        "pct_max": Column(float, np.where(ranked, ranking.pct_max[steps], np.nan)),
+        "coverage": Column(float, wells.by_row(network.coverage)),
+    }
+    write_with_fields(outputs, "OUTPUT", wells.table, columns, styles.network())
+    if outputs.wanted("OUTPUT_CURVE"):
+        _write_curve(outputs, network, int(ranked.sum()), part(progress, 0.0, 0.2))
+    if outputs.wanted("OUTPUT_VARIANCE"):
+        write_rasters(
+            outputs,
+            [Raster("OUTPUT_VARIANCE", [scale_name(model) for model in network.problem.models])],
+            network.problem.variance_map(network.selected),
+            network.area,
+            wells.plane.crs,
+            part(progress, 0.2, 0.6),
+        )
+    if outputs.wanted("OUTPUT_REPORT"):
+        report = Report(outputs, tr("Monitoring network for {layer}", layer=wells.table.name))
+        add_network(report, network, part(progress, 0.6, 1.0))
+        report.save(finished=True)
+    return {
+        "SELECTED_COUNT": size,
+        "WELL_COUNT": len(wells),
+        "PCT_MAX": finite_or_none(network.percent),
+        "REL_VAR": finite_or_none(ranking.rel_var[size]),
+        "STANDARD_ERROR": finite_or_none(ranking.standard_error[size]),
+        "COVERAGE_WEIGHT_USED": ranking.coverage_weight,
+    }
+
+
+def _row_ranks(network: Network) -> Floats:
+    """The rank of each input row. Rows that repeat a well come after every well, in input order."""
+    wells, order = network.wells, network.ranking.order
+    rows = wells.rows[order]
+    if len(order) == len(wells):
+        rows = np.concatenate([rows, wells.repeats])
+    ranks = np.full(len(wells.table), np.nan)
+    ranks[rows] = np.arange(1, len(rows) + 1)
+    return ranks
+
+
+def _write_curve(outputs: Outputs, network: Network, count: int, progress: Progress) -> None:
+    models, ranks = network.problem.models, np.arange(1, count + 1)
+    steps = np.minimum(ranks, len(network.ranking.order))
+    columns = {
+        "rank": Column(int, np.repeat(ranks, len(models))),
+        "variable": Column(str, [model.name for model in models] * count),
+        "transform": Column(str, [model.transform for model in models] * count),
+        "total_var": Column(float, network.total_variance[steps].ravel()),
+        "max_var": Column(float, network.max_variance(progress)[steps].ravel()),
+        "rmse": Column(float, np.sqrt(network.ranking.mean_variance[steps]).ravel()),
+    }
+    write_table(outputs, "OUTPUT_CURVE", columns)
+
+
+def write_mesh(outputs: Outputs, name: str, mesh: Mesh, wells: Wells, dot: float) -> None:
+    if outputs.wanted(name):
+        table = wells.table
+        write_points(
+            outputs,
+            name,
+            wells.plane.leave(mesh.nodes, table.crs, table.name),
+            table.crs,
+            {"node_class": Column(int, mesh.node_class), "weight": Column(float, mesh.weights)},
+            styles.mesh(set(np.unique(mesh.node_class).tolist()), dot),
+        )

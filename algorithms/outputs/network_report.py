@@ -1,0 +1,274 @@
+"""The report of a ranked network: the answer first, then the evidence for it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.design.ranking import worst_order
+from ...core.design.tradeoff import WEIGHT_GRID, extra_error, spread
+from ...core.grid import Grid
+from ...core.language import listing, tr
+from ...core.progress import Progress, part
+from ...core.variogram.files import variograms_text
+from ..network import Network
+from . import palette, plots
+from .report import Report
+from .variogram_report import add_variogram, alarm_of_no_structure, scale_name
+
+_LISTED_UNSELECTED = 1000
+
+
+def headline(network: Network) -> str:
+    percent = network.percent
+    if np.isnan(percent):
+        return tr(
+            "These {count} of {total} wells are too few to fix the unknown trend.",
+            count=network.size,
+            total=len(network.wells),
+        )
+    return tr(
+        "These {count} of {total} wells give {percent}% of the possible error reduction.",
+        count=network.size,
+        total=len(network.wells),
+        percent=f"{percent:.1f}",
+    )
+
+
+def add_network(report: Report, network: Network, progress: Progress) -> None:
+    models = network.problem.models
+    report.answer(headline(network))
+    alarm_of_no_structure(report, models)
+    report.text(
+        tr(
+            "The possible reduction is the fall in the map's standard error if every well were "
+            "read. Wells are ranked by how much each lowers the error left by those before it. "
+            "The first are: {names}.",
+            names=listing([network.wells.name(well) for well in network.selected[:5]]),
+        )
+    )
+    _add_summary(report, network)
+    if report.run.warnings:
+        report.text(tr("Warnings, listed below: {count}.", count=len(report.run.warnings)))
+    report.heading(tr("Map"))
+    _add_map(report, network, part(progress, 0.0, 0.3))
+    report.heading(tr("Error against number of wells"))
+    worst = worst_order(network.plain, part(progress, 0.3, 0.7))
+    report.figure(
+        lambda figure: draw_orders(figure.add_subplot(), network, worst.standard_error),
+        tr(
+            "The best order always takes the well that lowers the error most, and the worst "
+            "order the one that lowers it least. The gap between them is what design gains."
+        ),
+    )
+    if network.automatic or network.ranking.coverage_weight:
+        _add_coverage(report, network)
+    report.heading(tr("Total and maximum variance"))
+    _add_variances(report, network, part(progress, 0.7, 1.0))
+    report.heading(tr("Variograms"))
+    for model in models:
+        add_variogram(report, model)
+    report.heading(tr("Ranked wells"))
+    _add_table(report, network)
+    report.warnings()
+    report.settings(variograms_text(models))
+
+
+def _add_summary(report: Report, network: Network) -> None:
+    errors = np.sqrt(network.ranking.mean_variance)
+    whole = len(network.ranking.order) == len(network.wells)
+    report.table(
+        [
+            tr("Standard error of the map"),
+            tr("With no wells"),
+            tr("With these {count}", count=network.size),
+            tr("With all {count}", count=len(errors) - 1)
+            if whole
+            else tr("With the first {count}", count=len(errors) - 1),
+        ],
+        [
+            (scale_name(model), *errors[[0, network.size, -1], index])
+            for index, model in enumerate(network.problem.models)
+        ],
+    )
+
+
+def _add_map(report: Report, network: Network, progress: Progress) -> None:
+    problem, points = network.problem, network.wells.points
+    grid = Grid.over(network.area, cells_across=260)
+    surface = problem.variance_map(network.selected)
+    errors = np.sqrt(grid.image(surface, len(problem.models), network.area, progress))
+    shown = np.vstack([points, network.area.low, network.area.high])
+
+    def draw(figure: Any) -> None:
+        alone = len(errors) == 1
+        for axes, model, error in zip(plots.panels(figure, len(errors)), problem.models, errors):
+            plots.map_axes(axes, scale_name(model), network.boundary)
+            plots.draw_surface(axes, grid, error, tr("Standard error"))
+            others = np.delete(points, network.selected, axis=0)
+            plots.draw_wells(axes, others, points[network.selected], 1.0 if alone else 0.5)
+            extent = float(np.ptp(shown, axis=0).max()) * (1.0 if alone else 1.8)
+            plots.number_points(axes, points[network.selected], extent, 60 if alone else 10)
+        plots.legend(figure.axes[0])
+
+    report.figure(
+        draw,
+        tr("The selected wells, the first numbered by rank, over the error of the map they give."),
+        plots.map_height(shown, len(errors)),
+    )
+
+
+def draw_orders(axes: Any, network: Network, worst: Floats) -> None:
+    ranking, size = network.ranking, network.size
+    best, chosen, weight = (
+        network.plain.standard_error,
+        ranking.standard_error,
+        ranking.coverage_weight,
+    )
+    axes.plot(_finite(worst), "--", color=palette.GREY, label=tr("Worst order"))
+    axes.plot(_finite(best), color=palette.BLUE, linewidth=3.2, label=tr("Best order (W = 0)"))
+    label = tr("Chosen order (W = {weight})", weight=weight)
+    axes.plot(_finite(chosen), color=palette.SELECTED, linewidth=1.3, label=label)
+    label = tr("Selected: {count}", count=size)
+    axes.plot(
+        size, _finite(chosen)[size], "o", color=palette.SELECTED, mec="white", ms=9, label=label
+    )
+    models = network.problem.models
+    y = tr("Standard error, relative to the sill")
+    if len(models) == 1:
+        y = tr("Standard error of {name}", name=scale_name(models[0]))
+    plots.tidy(axes, tr("Number of wells"), y)
+    _frame(axes, best, worst)
+    plots.legend(axes, loc="upper right")
+
+
+def _finite(curve: Floats) -> Floats:
+    return np.where(np.isfinite(curve), curve, np.nan)
+
+
+def _frame(axes: Any, main: Floats, *others: Floats) -> None:
+    """Limits that show the main curve: under an unknown trend the others can start far above."""
+    axes.set_xlim(0, len(main) - 1)
+    plots.whole_ticks(axes.xaxis)
+    finite = main[np.isfinite(main)]
+    if len(finite) and (fall := np.ptp(finite)) > 0:
+        tops = [curve[np.isfinite(curve)].max(initial=0.0) for curve in (main, *others)]
+        top = min(max(tops), finite.max() + fall / 2)
+        axes.set_ylim(max(0.0, finite.min() - 0.06 * fall), top + 0.06 * fall)
+
+
+def coverage_verdict(network: Network) -> str:
+    """What the coverage weight bought, and what it cost."""
+    size, weight = network.size, network.ranking.coverage_weight
+    if not weight:
+        return tr("No coverage weight kept the error within the tolerance, so W = 0 was used.")
+    plain = network.plain.order[:size]
+    swapped = len(np.setdiff1d(network.selected, plain))
+    if not swapped:
+        return tr(
+            "W = {weight} selects the same wells as W = 0, so it buys no coverage and costs "
+            "nothing.",
+            weight=weight,
+        )
+    before, after = (network.coverage[wells].mean() for wells in (plain, network.selected))
+    return tr(
+        "W = {weight} changes {swapped} of the {count} wells. Their mean coverage weight changes "
+        "by {gain}%, and the error variance by {extra}%.",
+        weight=weight,
+        swapped=swapped,
+        count=size,
+        gain=f"{100 * (after / before - 1):+.1f}" if before else "–",
+        extra=f"{100 * extra_error(network.ranking, network.plain, size):+.2f}",
+    )
+
+
+def _add_coverage(report: Report, network: Network) -> None:
+    report.heading(tr("What the coverage weight bought"))
+    report.text(coverage_verdict(network))
+    if network.automatic:
+        report.text(
+            tr(
+                "W is the largest value tried that adds at most {tolerance}% to the error "
+                "variance of a network of the same size. Values tried: {values}.",
+                tolerance=report.run.number("COVERAGE_TOLERANCE"),
+                values=listing([f"{weight:g}" for weight in WEIGHT_GRID], 99),
+            )
+        )
+    columns = []
+    for ranking in (network.plain, network.ranking):
+        own = spread(network.problem, network.coverage, ranking.order[: network.size])
+        values = own.mean_coverage, 100 * own.share_in_range, own.mean_gap, own.largest_gap
+        columns.append([*values, ranking.rel_var[network.size]])
+    names = [
+        tr("Mean coverage weight of the selected wells"),
+        tr("Mesh within range of a selected well (%)"),
+        tr("Mean distance to a selected well (m)"),
+        tr("Largest distance to a selected well (m)"),
+        tr("Relative variance"),
+    ]
+    report.table(
+        ["", "W = 0", f"W = {network.ranking.coverage_weight:g}"], list(zip(names, *columns))
+    )
+
+
+def _add_variances(report: Report, network: Network, progress: Progress) -> None:
+    models = network.problem.models
+    curves: Sequence[tuple[str, Floats]] = [
+        (tr("Total variance"), network.total_variance),
+        (tr("Maximum variance"), network.max_variance(progress)),
+    ]
+
+    def draw(figure: Any) -> None:
+        panels = iter(plots.panels(figure, 2 * len(models)))
+        for index, model in enumerate(models):
+            for (label, curve), axes in zip(curves, panels):
+                axes.plot(_finite(curve[:, index]), color=palette.BLUE)
+                axes.axvline(network.size, color=palette.SELECTED, linewidth=1)
+                _frame(
+                    plots.tidy(axes, tr("Number of wells"), label, scale_name(model)),
+                    curve[:, index],
+                )
+
+    report.figure(
+        draw,
+        tr(
+            "The error variance summed over the mesh, and at its worst node. The line marks the "
+            "selected network. A flat maximum means that some place is far from every well."
+        ),
+        2.8 * len(models),
+    )
+
+
+def _add_table(report: Report, network: Network) -> None:
+    ranking, wells = network.ranking, network.wells
+    order = ranking.order[: network.size + _LISTED_UNSELECTED]
+    errors, relative = ranking.standard_error, ranking.rel_var
+    report.table(
+        [
+            tr("Rank"),
+            tr("Well"),
+            tr("Selected"),
+            tr("Relative variance"),
+            tr("Standard error"),
+            tr("Possible reduction (%)"),
+            tr("Coverage weight"),
+        ],
+        [
+            (
+                rank,
+                wells.name(well),
+                tr("Yes") if rank <= network.size else tr("No"),
+                relative[rank],
+                errors[rank],
+                round(float(ranking.pct_max[rank]), 1),
+                network.coverage[well],
+            )
+            for rank, well in enumerate(order, 1)
+        ],
+        range(network.size),
+    )
+    if len(order) < len(ranking.order):
+        report.text(tr("The layer of ranked wells holds the rest."))

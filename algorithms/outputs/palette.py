@@ -1,0 +1,35 @@
+"""The colours that layers and report pictures share."""
+
+SELECTED = "#e8590c"
+PROPOSED = "#d6249f"
+BLUE = "#1f6f9f"
+GREY = "#7b8794"
+INK = "#1f2933"
+SERIES = ("#1f6f9f", "#e8590c", "#2b8a3e", "#862e9c", "#a67c00", "#0b7285", "#c2255c", "#495057")
+NODE_CLASSES = ("#3e4c59", "#d6336c", "#1c7ed6", "#8d5524", "#2b8a3e")
+
+# Perceptually ordered and safe for colour-blind readers: ColorBrewer's YlGnBu and RdBu
+# (Cynthia Brewer), and viridis (van der Walt and Smith). Low error is light, so wells show.
+RAMPS = {
+    "error": (
+        "#ffffd9",
+        "#edf8b1",
+        "#c7e9b4",
+        "#7fcdbb",
+        "#41b6c4",
+        "#1d91c0",
+        "#225ea8",
+        "#253494",
+    ),
+    "value": (
+        "#440154",
+        "#46327e",
+        "#365c8d",
+        "#277f8e",
+        "#1fa187",
+        "#4ac16d",
+        "#a0da39",
+        "#fde725",
+    ),
+    "signed": ("#b2182b", "#ef8a62", "#fddbc7", "#f7f7f7", "#d1e5f0", "#67a9cf", "#2166ac"),
+}

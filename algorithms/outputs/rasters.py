@@ -1,0 +1,145 @@
+"""Rasters, written block by block as tiled, compressed GeoTIFFs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+
+from ...core.arrays import Floats
+from ...core.grid import BLOCK, Area, Grid, Surface
+from ...core.language import tr
+from ...core.progress import Progress
+from ..form import Form
+from . import styles
+from .staging import Outputs
+
+NODATA = float(np.finfo(np.float32).min)
+_OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "INTERLEAVE=BAND"]
+_OPTIONS += ["BIGTIFF=IF_SAFER", f"BLOCKXSIZE={BLOCK}", f"BLOCKYSIZE={BLOCK}"]
+
+
+@dataclass(frozen=True)
+class Raster:
+    """An output, the names of its bands, and the colour ramp of the first."""
+
+    output: str
+    bands: Sequence[str]
+    ramp: str = "error"
+
+
+def declare_cell_size(form: Form) -> None:
+    form.number(
+        "CELL_SIZE",
+        tr("Raster cell size, in metres"),
+        tr("Left empty, the raster is about 400 cells across."),
+    )
+
+
+def write_rasters(
+    outputs: Outputs,
+    rasters: Sequence[Raster],
+    surface: Surface,
+    area: Area,
+    crs: QgsCoordinateReferenceSystem,
+    progress: Progress,
+) -> None:
+    """Write those of the rasters that are wanted. The surface gives all their bands, in order."""
+    starts = np.cumsum([0, *(len(raster.bands) for raster in rasters)])
+    wanted = [index for index, raster in enumerate(rasters) if outputs.wanted(raster.output)]
+    if not wanted:
+        return
+    grid = Grid.over(area, outputs.run.size("CELL_SIZE"))
+    files: dict[int, _GeoTiff] = {}
+    try:
+        for index in wanted:
+            files[index] = _GeoTiff(outputs, rasters[index], grid, crs)
+        for left, top, block in grid.evaluate(surface, int(starts[-1]), area, progress):
+            for index, file in files.items():
+                file.write(left, top, block[starts[index] : starts[index + 1]])
+        for file in files.values():
+            file.finish()
+    finally:
+        with _quiet():
+            for file in files.values():
+                file.close()
+
+
+class _GeoTiff:
+    def __init__(
+        self, outputs: Outputs, raster: Raster, grid: Grid, crs: QgsCoordinateReferenceSystem
+    ) -> None:
+        self._outputs, self._raster = outputs, raster
+        self._low, self._high = np.inf, -np.inf
+        with self._checked() as path:
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(path), grid.columns, grid.rows, len(raster.bands), gdal.GDT_Float32, _OPTIONS
+            )
+            if self._dataset is None:
+                raise OSError(gdal.GetLastErrorMsg())
+            self._dataset.SetGeoTransform((grid.west, grid.cell, 0, grid.north, 0, -grid.cell))
+            if crs.isValid():
+                variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL
+                self._dataset.SetProjection(crs.toWkt(variant))
+            for index, name in enumerate(raster.bands, 1):
+                self._dataset.GetRasterBand(index).SetDescription(name)
+                self._dataset.GetRasterBand(index).SetNoDataValue(NODATA)
+
+    def write(self, left: int, top: int, block: Floats) -> None:
+        known = np.abs(block) < -NODATA
+        self._low = min(self._low, block[0].min(initial=np.inf, where=known[0]))
+        self._high = max(self._high, block[0].max(initial=-np.inf, where=known[0]))
+        cells = np.where(known, block, NODATA).astype(np.float32)
+        with self._checked():
+            # As bytes: GDAL's numpy bridge is broken on installs that mix numpy versions.
+            self._dataset.WriteRaster(left, top, block.shape[2], block.shape[1], cells.tobytes())
+            self._dataset.FlushCache()  # or GDAL's cache would grow with the raster
+
+    def close(self) -> None:
+        self._dataset = None
+
+    def finish(self) -> None:
+        outputs, name = self._outputs, self._raster.output
+        with self._checked():
+            self.close()
+        if self._low > self._high:
+            outputs.run.warn(
+                tr(
+                    "'{what}' has no value in any cell. Check its extent, boundary and cell size.",
+                    what=outputs.run.label(name),
+                )
+            )
+            return
+        style = styles.surface(float(self._low), float(self._high), self._raster.ramp)
+        outputs.style(name, style)
+        with outputs.writing(name) as path:
+            options = QgsRasterLayer.LayerOptions(False, outputs.run.context.transformContext())
+            options.skipCrsValidation = True
+            style.save(QgsRasterLayer(str(path), "", "gdal", options), outputs.style_path(name))
+            path.with_name(path.name + ".aux.xml").unlink(missing_ok=True)  # sampled statistics
+
+    @contextmanager
+    def _checked(self) -> Iterator[Path]:
+        """GDAL reports by exception or by error state, as other plugins happen to have set it."""
+        with self._outputs.writing(self._raster.output) as path, _quiet():
+            gdal.ErrorReset()
+            try:
+                yield path
+            except RuntimeError as error:
+                raise OSError(str(error)) from error
+            if gdal.GetLastErrorType() >= gdal.CE_Failure:
+                raise OSError(gdal.GetLastErrorMsg())
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        yield
+    finally:
+        gdal.PopErrorHandler()

@@ -1,0 +1,169 @@
+"""How each kind of result is drawn. No user's text enters an expression here."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsColorRampShader,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsRuleBasedRenderer,
+    QgsSingleBandPseudoColorRenderer,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.arrays import Floats
+from ...core.language import number, tr
+from . import palette
+from .loading import MESH, RASTER, WELLS, Style
+
+
+def marker(colour: str, size: float, outline: str | None = None, shape: str = "circle") -> object:
+    edge = (
+        {"outline_color": outline, "outline_width": "0.3"} if outline else {"outline_style": "no"}
+    )
+    return QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), **edge})
+
+
+def label(layer: QgsVectorLayer, expression: str) -> None:
+    text = QgsTextFormat()
+    font = text.font()
+    font.setBold(True)
+    text.setFont(font)
+    text.setSize(9)
+    text.setColor(QColor(palette.INK))
+    halo = text.buffer()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    halo.setColor(QColor("white"))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.6
+    settings.setFormat(text)
+    obstacles = settings.obstacleSettings()
+    obstacles.setIsObstacle(False)
+    settings.setObstacleSettings(obstacles)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def rules(layer: QgsVectorLayer, entries: Sequence[tuple[str, str, object]]) -> None:
+    """Draw by (legend text, filter, symbol), the first entry on top."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for index, (text, expression, symbol) in enumerate(entries):
+        symbol.symbolLayer(0).setRenderingPass(len(entries) - index)  # type: ignore[attr-defined]
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, text))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def network(chosen: str = '"selected" = 1', ranked: bool = True) -> Style:
+    """Selected wells stand out, labelled by rank."""
+
+    def draw(layer: QgsVectorLayer) -> None:
+        rules(
+            layer,
+            [
+                (tr("Selected"), chosen, marker(palette.SELECTED, 3.4, "white")),
+                (tr("Not selected"), "ELSE", marker("white", 1.5, palette.INK)),
+            ],
+        )
+        if ranked:
+            label(layer, f'CASE WHEN {chosen} THEN "rank" END')
+
+    return Style(draw, WELLS)
+
+
+def node_class_labels() -> list[str]:
+    return [
+        tr("Inside the boundary"),
+        tr("1. Cell with a well"),
+        tr("2. Between wells in a row"),
+        tr("3. Joining rows"),
+        tr("4. Smoothing the edge"),
+    ]
+
+
+def mesh(classes: Collection[int], size: float) -> Style:
+    def draw(layer: QgsVectorLayer) -> None:
+        categories = [
+            QgsRendererCategory(value, marker(palette.NODE_CLASSES[value], size), text)
+            for value, text in enumerate(node_class_labels())
+            if value in classes
+        ]
+        layer.setRenderer(QgsCategorizedSymbolRenderer("node_class", categories))
+
+    return Style(draw, MESH)
+
+
+def _ramp(name: str) -> QgsGradientColorRamp:
+    colours = [QColor(colour) for colour in palette.RAMPS[name]]
+    stops = [QgsGradientStop(i / (len(colours) - 1), c) for i, c in enumerate(colours)][1:-1]
+    return QgsGradientColorRamp(colours[0], colours[-1], False, stops)
+
+
+def graduated(field: str, values: Floats, ramp: str = "value", height: int = WELLS) -> Style:
+    """Five classes of equal count; for a signed field, five that are symmetric about zero."""
+    known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    if ramp == "signed":
+        sizes = np.quantile(np.abs(known), [0.4, 0.85, 1.0])
+        edges = np.unique([*-sizes, *sizes]).tolist()
+    else:
+        edges = np.unique(np.quantile(known, np.linspace(0, 1, 6))).tolist()
+    spans = list(zip(edges, edges[1:] or edges))
+    size, outline = (1.5, None) if height == MESH else (3.0, palette.INK)
+
+    def draw(layer: QgsVectorLayer) -> None:
+        colours = _ramp(ramp)
+        classes = [
+            QgsRendererRange(
+                low,
+                high,
+                marker(colours.color(index / max(len(spans) - 1, 1)).name(), size, outline),
+                tr("{low} to {high}", low=number(low), high=number(high)),
+            )
+            for index, (low, high) in enumerate(spans)
+        ]
+        layer.setRenderer(QgsGraduatedSymbolRenderer(field, classes))
+
+    return Style(draw, height)
+
+
+def surface(low: float, high: float, ramp: str) -> Style:
+    """Band 1 in a continuous ramp, between round numbers."""
+    if ramp == "signed":
+        high = max(abs(low), abs(high))
+        low = -high
+    step = 10.0 ** (math.floor(math.log10((high - low) or abs(high) or 1.0)) - 1)
+    low, high = math.floor(low / step) * step, (math.floor(high / step) + 1) * step
+
+    def draw(layer: QgsRasterLayer) -> None:
+        colours = QgsColorRampShader(low, high, _ramp(ramp))
+        shades = palette.RAMPS[ramp]
+        colours.setColorRampItemList(
+            [
+                QgsColorRampShader.ColorRampItem(value, QColor(shade), number(value))
+                for value, shade in zip(np.linspace(low, high, len(shades)).tolist(), shades)
+            ]
+        )
+        shader = QgsRasterShader(low, high)
+        shader.setRasterShaderFunction(colours)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer.setClassificationMin(low)
+        renderer.setClassificationMax(high)
+        layer.setRenderer(renderer)
+
+    return Style(draw, RASTER)

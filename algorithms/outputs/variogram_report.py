@@ -1,0 +1,118 @@
+"""Variograms in reports: each model over its sample, in numbers and as a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.language import tr
+from ...core.trend import trend_label
+from ...core.variogram.fit import VariogramFit, no_structure_warning
+from ...core.variogram.model import Variogram
+from ...core.variogram.sample import SampleVariogram
+from ...core.variogram.shapes import shape_label
+from . import palette
+from .plots import legend, tidy
+from .report import Report
+from .staging import Outputs
+
+
+def scale_name(model: Variogram) -> str:
+    """The variable's name, on the scale that its variances are on."""
+    return f"ln({model.name})" if model.transform == "log" else model.name
+
+
+def alarm_of_no_structure(report: Report, models: Sequence[Variogram]) -> None:
+    for model in models:
+        if model.evidence and not model.evidence.structured:
+            report.alarm(no_structure_warning(model.name))
+
+
+def describe(model: Variogram) -> str:
+    """The model in a sentence."""
+    parts = [tr("nugget {value}", value=model.nugget)]
+    for s in model.active:
+        values = {"shape": shape_label(s.model), "sill": s.partial_sill, "range": s.range}
+        if s.model == "power":
+            text = tr("{shape}, {sill} at {range} m, exponent {power}", power=s.exponent, **values)
+        else:
+            text = tr("{shape}, partial sill {sill}, range {range} m", **values)
+        if s.model == "matern":
+            text += ", " + tr("smoothness {value}", value=s.smoothness)
+        if s.ratio < 1:
+            text += " " + tr(
+                "towards {azimuth}°, and {ratio} of that across",
+                azimuth=round(s.azimuth),
+                ratio=round(s.ratio, 2),
+            )
+        parts.append(text)
+    return tr(
+        "{name}: {parts}; {trend} mean.",
+        name=scale_name(model),
+        parts="; ".join(parts),
+        trend=trend_label(model.trend),
+    )
+
+
+def draw_sample(axes: Any, sample: SampleVariogram, colour: str, label: str) -> None:
+    sizes = 10 + 60 * np.sqrt(sample.pairs / sample.pairs.max())
+    axes.scatter(
+        sample.lags / 1000,
+        sample.semivariances,
+        sizes,
+        colour,
+        edgecolors="white",
+        linewidths=0.5,
+        zorder=3,
+        label=label,
+    )
+
+
+def draw_variogram(axes: Any, model: Variogram, sample: SampleVariogram | None = None) -> None:
+    evidence = model.evidence
+    sample = sample or (evidence.sample if evidence else None)
+    last = 1.05 * sample.lags.max() if sample else 1.5 * (model.range or 1000.0)
+    lags = np.linspace(last / 1000, last, 300)
+    if sample:
+        draw_sample(axes, sample, palette.BLUE, tr("Sample (larger: more pairs)"))
+    turned = next((s for s in model.active if s.ratio < 1), None)
+    label = tr("Model, along the longest range") if turned else tr("Model")
+    axes.plot(lags / 1000, model.semivariance(lags), color=palette.SELECTED, label=label)
+    if turned:
+        across = model.semivariance(lags, turned.azimuth + 90)
+        axes.plot(lags / 1000, across, "-.", color=palette.SELECTED, label=tr("Model, across it"))
+    if evidence and evidence.scale != 1:
+        unscaled = model.semivariance(lags) / evidence.scale
+        axes.plot(lags / 1000, unscaled, "--", color=palette.GREY, label=tr("Fit before scaling"))
+    tidy(axes, tr("Distance (km)"), tr("Semivariance"), scale_name(model))
+    axes.set_xlim(0, last / 1000)
+    axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
+    legend(axes)
+
+
+def add_variogram(report: Report, model: Variogram) -> None:
+    report.text(describe(model))
+    report.items(
+        model.evidence.notes if model.evidence else [tr("This model was typed, not fitted.")]
+    )
+    report.figure(
+        lambda figure: draw_variogram(figure.add_subplot(), model),
+        tr(
+            "How much two wells differ, against the distance between them. Beyond the range, "
+            "a well says almost nothing about its surroundings."
+        ),
+        3.4,
+    )
+
+
+def write_fit_report(outputs: Outputs, fits: Sequence[VariogramFit]) -> None:
+    report = Report(outputs, tr("Variogram fit"))
+    for fit in fits:
+        report.answer(describe(fit.best))
+    alarm_of_no_structure(report, [fit.best for fit in fits])
+    for fit in fits:
+        report.heading(fit.best.name)
+        add_variogram(report, fit.best)
+    report.save()

@@ -1,0 +1,242 @@
+"""Vector results: new point layers, tables, and input layers with fields added."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsPoint,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, WellRankError
+from ...core.language import listing, tr
+from ..inputs.layers import Table
+from .loading import Style
+from .staging import Outputs
+
+# Text that a spreadsheet would run as a formula.
+_FORMULA = re.compile(r"\s*([=@]|[-+](?![\d\s.,eE+-]*$))|of:=")
+_TYPES = {
+    int: ("Int", "Int"),
+    float: ("Double", "Double"),
+    str: ("String", "QString"),
+    QDate: ("Date", "QDate"),
+    QDateTime: ("DateTime", "QDateTime"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A field's type and values. NaN, infinity and None are written as NULL."""
+
+    kind: type
+    values: Any
+
+    def cells(self) -> list[object]:
+        if self.kind not in (int, float):
+            return list(self.values)
+        # A numpy scalar would make the write fail.
+        numbers = np.asarray(self.values, dtype=float).tolist()
+        return [self.kind(value) if math.isfinite(value) else None for value in numbers]
+
+
+Columns = Mapping[str, Column]
+
+
+@dataclass(frozen=True)
+class _Layer:
+    fields: QgsFields
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+    count: int
+    rows: Callable[[], Iterator[tuple[QgsGeometry | None, list[object]]]]
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    old, new = _TYPES[kind]
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QMetaType.Type, new))
+    return QgsField(name, getattr(QVariant, old))
+
+
+def _fields(kept: Sequence[QgsField], columns: Columns) -> QgsFields:
+    fields = QgsFields()
+    for field in (*kept, *(new_field(name, column.kind) for name, column in columns.items())):
+        fields.append(field)
+    return fields
+
+
+def write_with_fields(
+    outputs: Outputs, name: str, table: Table, columns: Columns, style: Style | None = None
+) -> None:
+    """Every feature and attribute of the table, plus these columns, which replace namesakes."""
+    if not outputs.wanted(name):
+        return
+    added, names = {key.lower() for key in columns}, table.fields.names()
+    kept = [index for index, field in enumerate(names) if field.lower() not in added]
+    if replaced := [field for field in names if field.lower() in added]:
+        outputs.run.note(tr("Fields replaced in the result: {names}.", names=listing(replaced, 12)))
+
+    def rows() -> Iterator[tuple[QgsGeometry | None, list[object]]]:
+        for feature, *cells in zip(table.features, *(c.cells() for c in columns.values())):
+            own = feature.attributes()
+            yield feature.geometry(), [own[index] for index in kept] + cells
+
+    fields = _fields([table.fields.at(index) for index in kept], columns)
+    _write(outputs, name, _Layer(fields, table.wkb_type, table.crs, len(table), rows), style)
+
+
+def write_points(
+    outputs: Outputs,
+    name: str,
+    xy: Floats,
+    crs: QgsCoordinateReferenceSystem,
+    columns: Columns,
+    style: Style | None = None,
+) -> None:
+    def rows() -> Iterator[tuple[QgsGeometry | None, list[object]]]:
+        for (x, y), *cells in zip(xy.tolist(), *(c.cells() for c in columns.values())):
+            yield None if math.isnan(x + y) else QgsGeometry(QgsPoint(x, y)), cells
+
+    if outputs.wanted(name):
+        layer = _Layer(_fields([], columns), QgsWkbTypes.Type.Point, crs, len(xy), rows)
+        _write(outputs, name, layer, style)
+
+
+def write_table(outputs: Outputs, name: str, columns: Columns) -> None:
+    if outputs.wanted(name):
+        cells = list(zip(*(column.cells() for column in columns.values())))
+        layer = _Layer(
+            _fields([], columns),
+            QgsWkbTypes.Type.NoGeometry,
+            QgsCoordinateReferenceSystem(),
+            len(cells),
+            lambda: ((None, list(row)) for row in cells),
+        )
+        _write(outputs, name, layer, None)
+
+
+def _write(outputs: Outputs, name: str, layer: _Layer, style: Style | None) -> None:
+    if style:
+        outputs.style(name, style)
+    if not outputs.is_file(name):
+        outputs.defer(name, lambda: _write_sink(outputs, name, layer))
+        return
+    with outputs.writing(name) as path:
+        _write_file(outputs, path, layer)
+        # Some drivers write only as they close, and say nothing if the disk is then full.
+        options = QgsVectorLayer.LayerOptions(outputs.run.context.transformContext(), False)
+        options.skipCrsValidation = True
+        written = QgsVectorLayer(str(path), "", "ogr", options)
+        if layer.count and not (written.isValid() and written.featureCount() >= layer.count):
+            raise OSError(tr("it does not read back whole"))
+        if style and written.isSpatial():
+            style.save(written, outputs.style_path(name))
+        del written
+
+
+def _write_sink(outputs: Outputs, name: str, layer: _Layer) -> str:
+    run = outputs.run
+    sink, destination = run.algorithm.parameterAsSink(
+        run.parameters, name, run.context, layer.fields, layer.wkb_type, layer.crs
+    )
+    if sink is None or not _fill(sink, layer, lambda: None, None):
+        raise WellRankError(
+            tr(
+                "The output '{what}' cannot be written ({cause}). Choose another destination.",
+                what=run.label(name),
+                cause=sink.lastError() if sink else destination,
+            )
+        )
+    return str(destination)
+
+
+def _write_file(outputs: Outputs, path: Path, layer: _Layer) -> None:
+    run, options = outputs.run, QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = driver = QgsVectorFileWriter.driverForExtension(path.suffix)
+    if not driver:
+        raise InputError(
+            tr("QGIS cannot write layers as '{file}'. End the name in .gpkg.", file=path.name)
+        )
+    options.fileEncoding = "UTF-8"
+    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+    layer_options = QgsVectorFileWriter.defaultLayerOptions(driver)
+    if driver == "GPKG" and not _usable_fid(layer):
+        layer_options = [o for o in layer_options if not o.startswith("FID=")] + ["FID=gpkg_fid"]
+    options.layerOptions = layer_options
+    long = [field for field in layer.fields.names() if len(field.encode()) > 10]
+    if driver == "ESRI Shapefile" and long:
+        run.warn(
+            tr(
+                "A shapefile cuts field names to 10 characters ({names}). A GeoPackage keeps them.",
+                names=listing(long),
+            )
+        )
+    writer = QgsVectorFileWriter.create(
+        str(path), layer.fields, layer.wkb_type, layer.crs, run.context.transformContext(), options
+    )
+    guarded: list[str] | None = [] if driver in ("CSV", "ODS") else None
+    try:
+        if writer.hasError() or not _fill(writer, layer, run.check, guarded):
+            raise OSError(" ".join(writer.errorMessage().split())[:300])
+    finally:
+        del writer  # closes the file
+    if guarded:
+        run.warn(
+            tr(
+                "Texts that a spreadsheet would run as formulas, written after an apostrophe: "
+                "{count}.",
+                count=len(guarded),
+            )
+        )
+
+
+def _usable_fid(layer: _Layer) -> bool:
+    """A GeoPackage takes a field named fid as its key, and then needs distinct whole numbers."""
+    index = layer.fields.lookupField("fid")
+    if index < 0:
+        return True
+    keys = [cells[index] for _, cells in layer.rows()]
+    return all(isinstance(key, int) and key >= 0 for key in keys) and keys == sorted(set(keys))  # type: ignore[type-var, operator]
+
+
+def _fill(
+    sink: QgsFeatureSink, layer: _Layer, check: Callable[[], None], guarded: list[str] | None
+) -> bool:
+    rows = layer.rows()
+    while batch := list(islice(rows, 2000)):
+        check()
+        features = []
+        for geometry, cells in batch:
+            if guarded is not None:
+                for index, cell in enumerate(cells):
+                    if isinstance(cell, str) and _FORMULA.match(cell):
+                        guarded.append(cell)
+                        cells[index] = "'" + cell
+            feature = QgsFeature(layer.fields)
+            feature.setAttributes(cells)
+            if geometry is not None and not geometry.isEmpty():
+                feature.setGeometry(geometry)
+            features.append(feature)
+        if not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            return False
+    return bool(sink.flushBuffer())

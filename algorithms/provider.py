@@ -1,0 +1,47 @@
+"""The Processing provider, id `wellrank`."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import about
+from .buildmesh import BuildMesh
+from .coverageweights import CoverageWeights
+from .definevariogram import DefineVariogram
+from .designnetwork import DesignNetwork
+from .fitvariogram import FitVariogram
+from .rankwells import RankWells
+
+ALGORITHMS = (
+    DesignNetwork,
+    FitVariogram,
+    DefineVariogram,
+    BuildMesh,
+    CoverageWeights,
+    RankWells,
+)
+
+
+class WellRankProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "wellrank"
+
+    def name(self) -> str:
+        return "WellRank"
+
+    def versionInfo(self) -> str:
+        return about.version()
+
+    def icon(self) -> QIcon:
+        return QIcon(about.ICON)
+
+    def svgIconPath(self) -> str:
+        return about.ICON
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

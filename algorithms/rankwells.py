@@ -1,0 +1,56 @@
+"""wellrank:rankwells"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.language import tr
+from .base import Algorithm
+from .form import POLYGONS, Form
+from .inputs.layers import read_polygons
+from .inputs.mesh import declare_mesh, read_mesh
+from .inputs.models import declare_variogram, read_models, warn_of_fits
+from .inputs.wells import declare_wells, read_wells
+from .network import declare_ranking, rank_network
+from .outputs.network import declare_network_outputs, write_network
+from .outputs.staging import Outputs
+from .run import Run
+
+
+class RankWells(Algorithm):
+    GROUP = "design"
+
+    def displayName(self) -> str:
+        return tr("Rank wells")
+
+    def help(self) -> str:
+        return tr(
+            "Orders wells by how much each lowers the error of the map, and selects enough of "
+            "them.\n\n"
+            "It needs only where the wells are, a mesh and a model file: a well with no measured "
+            "value is still a candidate. Every parameter in the model file counts."
+        )
+
+    def keywords(self) -> str:
+        return tr("rank,Kalman filter,network,redundant,priority,successive inclusions")
+
+    def declare(self, form: Form) -> None:
+        declare_wells(form)
+        declare_mesh(form)
+        declare_variogram(form)
+        declare_ranking(form)
+        form.advanced.layer(
+            "BOUNDARY",
+            tr("Clip the raster to"),
+            tr("Without it, the raster covers the mesh."),
+            POLYGONS,
+            optional=True,
+        )
+        declare_network_outputs(form)
+
+    def execute(self, run: Run, outputs: Outputs) -> dict[str, Any]:
+        models, wells = read_models(run), read_wells(run)
+        warn_of_fits(run, models)
+        mesh, boundary = read_mesh(run, wells.plane), read_polygons(run, "BOUNDARY", wells.plane)
+        network = rank_network(run, wells, mesh, models, boundary, run.progress(0.05, 0.55))
+        return write_network(outputs, network, run.progress(0.55, 1.0))
