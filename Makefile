@@ -1,0 +1,41 @@
+VENV ?= .venv
+PYTHON := $(VENV)/bin/python
+SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
+PLUGINS ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default/python/plugins
+DEMO := build/demo
+
+.PHONY: demo test lint tools zip install clean
+
+## Design a network for the Querétaro sample, in a scratch QGIS profile.
+demo:
+	scripts/setup.sh run
+	scripts/qgis_process.sh run wellrank:designnetwork \
+		--INPUT=resources/sample/heads.vrt --FIELDS=head_1999 \
+		--OUTPUT=$(DEMO)/wells.gpkg --OUTPUT_MESH=$(DEMO)/mesh.gpkg \
+		--OUTPUT_VARIANCE=$(DEMO)/variance.tif --OUTPUT_VARIOGRAM=$(DEMO)/variogram.json \
+		--OUTPUT_REPORT=$(DEMO)/report.html
+	@echo "Open $(DEMO)/report.html"
+
+test: lint
+	$(PYTHON) -m pytest
+
+# mypy reads a copy named wellrank, as this folder may have any name.
+lint: tools
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) scripts/package.py build/typed/wellrank
+	MYPYPATH=build/typed $(PYTHON) -m mypy -p wellrank
+	$(PYTHON) scripts/check_imports.py
+
+tools:
+	scripts/setup.sh test $(VENV)
+
+zip:
+	$(SYSTEM_PYTHON) scripts/package.py dist/wellrank.zip
+
+install:
+	$(SYSTEM_PYTHON) scripts/package.py "$(PLUGINS)/wellrank"
+	@echo "Restart QGIS, and tick WellRank under Plugins > Manage and Install Plugins."
+
+clean:
+	rm -rf build dist

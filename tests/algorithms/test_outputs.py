@@ -1,0 +1,94 @@
+"""What holds for every algorithm's outputs, shown on the main job."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsRasterLayer, QgsVectorLayer
+
+from data import HEADS, SAMPLE
+from harness import Layer
+
+JOB = {"INPUT": HEADS, "FIELDS": ["head_1999"], "SPACING": 900, "CELL_SIZE": 200}
+OUTPUTS = {
+    "OUTPUT": "wells.shp",
+    "OUTPUT_MESH": "mesh.gpkg",
+    "OUTPUT_VARIOGRAM": "model.json",
+    "OUTPUT_VARIANCE": "variance.tif",
+    "OUTPUT_REPORT": "report.html",
+}
+
+
+def into(folder):
+    return {name: str(folder / file) for name, file in OUTPUTS.items()}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("percent", [5, 40, 70, 95])
+def test_cancelling_leaves_earlier_results_as_they_were(run, tmp_path, percent):
+    from runner import Feedback
+
+    run("designnetwork", **JOB, **into(tmp_path))
+    before, feedback = contents(tmp_path), Feedback()
+    feedback.progressChanged.connect(lambda done: done >= percent and feedback.cancel())
+    run.fails(
+        "Cancelled", "designnetwork", feedback=feedback, **JOB, STOP_VALUE=50, **into(tmp_path)
+    )
+    assert contents(tmp_path) == before
+
+
+def test_a_late_failure_writes_nothing(run, tmp_path):
+    run.fails(
+        "cell size is in metres", "designnetwork", **{**JOB, "CELL_SIZE": 0.001}, **into(tmp_path)
+    )
+
+
+def test_a_file_that_cannot_be_replaced_undoes_the_rest(run, tmp_path, monkeypatch):
+    """Windows refuses to move a file that is open."""
+    run("designnetwork", **JOB, **into(tmp_path))
+    before, replace = contents(tmp_path), Path.replace
+
+    def locked(source, target):
+        if source == tmp_path / "mesh.gpkg":
+            raise PermissionError(13, "in use")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    run.fails(
+        "mesh.gpkg' cannot be written", "designnetwork", **JOB, STOP_VALUE=50, **into(tmp_path)
+    )
+    assert contents(tmp_path) == before
+
+
+def test_an_input_is_never_overwritten(run):
+    first = run("designnetwork", **JOB, OUTPUT=".gpkg")["OUTPUT"]
+    job, table = {**JOB, "INPUT": first}, Path(first).stem
+    run.fails("would overwrite an input", "designnetwork", **job, OUTPUT=first)
+    run.fails(
+        "would overwrite an input",
+        "designnetwork",
+        **job,
+        OUTPUT=f"ogr:dbname='{first}' table=\"{table}\" (geom)",
+    )
+    run.fails("Two outputs", "designnetwork", **JOB, OUTPUT=first, OUTPUT_MESH=first)
+
+
+def test_saved_results_open_styled_but_a_users_style_is_left_alone(run, tmp_path):
+    (tmp_path / "mesh.qml").write_text("mine")
+    results = run("designnetwork", **JOB, **into(tmp_path))
+    wells = QgsVectorLayer(results["OUTPUT"])
+    assert wells.renderer().type() == "RuleRenderer" and wells.labelsEnabled()
+    assert QgsRasterLayer(results["OUTPUT_VARIANCE"]).renderer().type() == "singlebandpseudocolor"
+    assert (tmp_path / "mesh.qml").read_text() == "mine"
+
+
+def test_a_field_named_fid_need_not_be_a_key(run, tmp_path):
+    shutil.copy(SAMPLE / "heads.csv", tmp_path)
+    text = (tmp_path / "heads.csv").read_text().replace("well,", "fid,")
+    (tmp_path / "heads.csv").write_text(text)
+    uri = f"delimitedtext://file://{tmp_path}/heads.csv?xField=x&yField=y&crs=EPSG:32614"
+    results = run("designnetwork", **{**JOB, "INPUT": uri}, OUTPUT=".gpkg")
+    assert Layer(results["OUTPUT"]).texts("fid")[:2] == ["0548-A", "0550"]

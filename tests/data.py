@@ -1,0 +1,75 @@
+"""The data that tests use: the bundled sample, outside data where present, and synthetic cases."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from wellrank.core import Structure, Variogram
+
+import reference
+
+ROOT = Path(__file__).resolve().parents[1]
+SAMPLE = ROOT / "resources" / "sample"
+FIXTURES = ROOT / "tests" / "fixtures"
+HEADS = str(SAMPLE / "heads.vrt")
+BASE_NETWORK = str(SAMPLE / "base_network.vrt")
+THESIS_MODEL = Variogram([Structure("spherical", 3.19, 4200)], name="drawdown")
+ORIGIN = np.array([350_000.0, 2_270_000.0])
+
+
+def outside(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} is not part of the project, and ../shared/data does not have it")
+    return path
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def column(rows, name):
+    return np.array([np.nan if row[name] in ("", None) else float(row[name]) for row in rows])
+
+
+def queretaro(name="heads.csv"):
+    rows = rows_of(SAMPLE / name)
+    return np.column_stack([column(rows, "x"), column(rows, "y")]), rows
+
+
+def scatter(rng, count, side=10_000):
+    return ORIGIN + rng.uniform(0, side, (count, 2))
+
+
+def clustered(rng, count, side=40_000):
+    """Half spread over a square, and half in five clusters."""
+    centres = rng.uniform(0.15 * side, 0.85 * side, (5, 2))
+    near = centres[rng.integers(5, size=count // 2)] + rng.normal(0, side / 30, (count // 2, 2))
+    return np.vstack([scatter(rng, count - len(near), side), ORIGIN + near])
+
+
+def lattice(across, side=10_000):
+    line = (np.arange(across) + 0.5) * side / across
+    return ORIGIN + np.column_stack([np.tile(line, across), np.repeat(line, across)])
+
+
+def random_model(rng, name="value", shapes=("spherical", "exponential", "gaussian")):
+    shape = str(rng.choice(shapes))
+    nugget = rng.uniform(0.05, 0.5) * (shape == "gaussian" or rng.random() < 0.5)
+    turned = {"azimuth": rng.uniform(0, 180), "ratio": rng.uniform(0.4, 1)}
+    structure = Structure(
+        shape,
+        rng.uniform(0.5, 3),
+        rng.uniform(3000, 9000),
+        **(turned if rng.random() < 0.4 else {}),
+    )
+    return Variogram([structure], nugget, name, trend=str(rng.choice(["linear", "quadratic"])))
+
+
+def simulate(rng, points, model):
+    """Synthetic values of a Gaussian field with this model."""
+    matrix = reference.covariance(model, points, points) + 1e-10 * np.eye(len(points))
+    return np.linalg.cholesky(matrix) @ rng.normal(size=len(points))

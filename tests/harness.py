@@ -1,0 +1,212 @@
+"""Real QGIS for tests: the programs in a scratch profile, and files read back through GDAL."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal, ogr, osr
+
+from data import ROOT
+
+gdal.UseExceptions()
+
+
+class Profile:
+    """A scratch home with the plugin installed from its zip, as a user would have it."""
+
+    def __init__(self, home):
+        self.home = home
+        archive = home / "wellrank.zip"
+        subprocess.run([sys.executable, ROOT / "scripts/package.py", archive], check=True)
+        self.folder = home / ".local/share/QGIS/QGIS3/profiles/default"
+        self.plugin = self.folder / "python/plugins/wellrank"
+        shutil.unpack_archive(archive, self.plugin.parent)
+        (home / "runtime").mkdir(mode=0o700)
+        self.environment = {
+            **{key: value for key, value in os.environ.items() if key.startswith("OPENBLAS")},
+            "HOME": str(home),
+            "PATH": "/usr/bin:/bin",
+            "LANG": "C.UTF-8",
+            "XDG_RUNTIME_DIR": str(home / "runtime"),
+        }
+        # On Debian 12 the wrapper script is broken.
+        self.program = shutil.which("qgis_process.bin") or "qgis_process"
+        self.call("plugins", "enable", "wellrank").check_returncode()
+
+    def call(self, *arguments, cwd=None):
+        return subprocess.run(
+            [self.program, *arguments],
+            env={**self.environment, "QT_QPA_PLATFORM": "offscreen"},
+            cwd=cwd or self.home,
+            capture_output=True,
+            text=True,
+            timeout=900,
+        )
+
+    def attempt(self, algorithm, **parameters):
+        words = [
+            f"--{name}={value}"
+            for name, values in parameters.items()
+            for value in (values if isinstance(values, list) else [values])
+        ]
+        return self.call(
+            "--json", "run", algorithm if ":" in algorithm else f"wellrank:{algorithm}", *words
+        )
+
+    def run(self, algorithm, **parameters):
+        done = self.attempt(algorithm, **parameters)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return json.loads(done.stdout[done.stdout.index("{") :])["results"]
+
+    def desktop(self, script, folder, language="en", screen="1366x768x24"):
+        """Run a script from tests/desktop in the QGIS desktop, and return what it recorded."""
+        settings = self.folder / "QGIS/QGIS3.ini"
+        settings.parent.mkdir(exist_ok=True)
+        settings.write_text(
+            "[PythonPlugins]\nwellrank=true\nprocessing=true\n"
+            f"[locale]\noverrideFlag=true\nuserLocale={language}\n"
+            "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+            "[qgis]\ncheckVersion=false\n[app]\nplugin_installer\\checkOnStart=false\n"
+        )
+        scripts = ROOT / "tests/desktop"
+        command = ["qgis", "--nologo", "--noversioncheck", "--code", str(scripts / script)]
+        done = subprocess.run(
+            ["xvfb-run", "-a", "-s", f"-screen 0 {screen}", "timeout", "400", *command],
+            env={**self.environment, "RESULTS": str(folder), "PYTHONPATH": str(scripts)},
+            cwd=self.home,
+            capture_output=True,
+            text=True,
+        )
+        record = folder / "record.json"
+        assert record.exists(), done.stdout + done.stderr
+        found = json.loads(record.read_text())
+        assert not found["errors"], "\n".join(found["errors"])
+        return found
+
+
+def spatial_reference(epsg):
+    reference = osr.SpatialReference()
+    reference.ImportFromEPSG(epsg)
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference
+
+
+def projected(points, source, target):
+    transform = osr.CoordinateTransformation(spatial_reference(source), spatial_reference(target))
+    return np.array(transform.TransformPoints(np.asarray(points).tolist()))[:, :2]
+
+
+def write_layer(path, shapes, epsg=32614, kind=None, **columns):
+    """A layer of x, y rows or of WKT. None is a missing geometry, and None or NaN a NULL."""
+    driver = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}[path.suffix]
+    source = ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    kind = ogr.wkbPoint if kind is None else kind
+    layer = source.CreateLayer(path.stem, spatial_reference(epsg) if epsg else None, kind)
+    columns = {
+        name: values.tolist() if isinstance(values, np.ndarray) else values
+        for name, values in columns.items()
+    }
+    for name, values in columns.items():
+        text = any(isinstance(value, str) for value in values)
+        layer.CreateField(ogr.FieldDefn(name, ogr.OFTString if text else ogr.OFTReal))
+    layer.StartTransaction()
+    for row, shape in enumerate(shapes):
+        feature = ogr.Feature(layer.GetLayerDefn())
+        if shape is not None:
+            text = shape if isinstance(shape, str) else f"POINT ({shape[0]:.17g} {shape[1]:.17g})"
+            feature.SetGeometry(ogr.CreateGeometryFromWkt(text))
+        for name, values in columns.items():
+            if values[row] is not None and values[row] == values[row]:
+                feature.SetField(name, values[row])
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+    return str(path)
+
+
+def box(low, high):
+    (x0, y0), (x1, y1) = low, high
+    return f"({x0} {y0}, {x1} {y0}, {x1} {y1}, {x0} {y1}, {x0} {y0})"
+
+
+class Layer:
+    """`layer[name]` is a numeric field, with NaN for NULL."""
+
+    def __init__(self, path):
+        source = ogr.Open(str(path))
+        layer = source.GetLayer(0)
+        reference = layer.GetSpatialRef()
+        self.epsg = reference and reference.GetAuthorityCode(None)
+        self.fields = [field.name for field in layer.schema]
+        self.rows, points = [], []
+        for feature in layer:
+            self.rows.append(feature.items())
+            shape = feature.GetGeometryRef()
+            points.append(
+                shape.GetEnvelope()[::2] if shape and not shape.IsEmpty() else [np.nan] * 2
+            )
+        self.points = np.array(points)
+
+    def __len__(self):
+        return len(self.rows)
+
+    def __getitem__(self, name):
+        return np.array([np.nan if v in (None, "") else float(v) for v in self.texts(name)])
+
+    def texts(self, name):
+        return [row[name] for row in self.rows]
+
+
+class Raster:
+    """`values[band]` and `centres` list the cells row by row; no-data is NaN."""
+
+    def __init__(self, path):
+        self.dataset = dataset = gdal.Open(str(path))
+        bands = [dataset.GetRasterBand(i + 1) for i in range(dataset.RasterCount)]
+        self.names = [band.GetDescription() for band in bands]
+        self.values = np.array([np.frombuffer(b.ReadRaster(), np.float32) for b in bands], float)
+        self.values[self.values == np.float32(bands[0].GetNoDataValue())] = np.nan
+        west, self.cell, _, north, _, down = dataset.GetGeoTransform()
+        rows, columns = np.divmod(np.arange(self.values.shape[1]), dataset.RasterXSize)
+        self.centres = np.column_stack(
+            [west + (columns + 0.5) * self.cell, north + (rows + 0.5) * down]
+        )
+        self.epsg = dataset.GetSpatialRef() and dataset.GetSpatialRef().GetAuthorityCode(None)
+        self.known = ~np.isnan(self.values[0])
+
+
+def write_raster(path, values, west, north, cell, epsg=32614):
+    rows, columns = values.shape
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float64)
+    dataset.SetGeoTransform((west, cell, 0, north, 0, -cell))
+    dataset.SetSpatialRef(spatial_reference(epsg))
+    dataset.GetRasterBand(1).SetNoDataValue(-9999)
+    dataset.WriteRaster(
+        0, 0, columns, rows, np.nan_to_num(values.astype(float), nan=-9999).tobytes()
+    )
+    return str(path)
+
+
+class Page(HTMLParser):
+    """A report's text, tags and the addresses it loads."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.sources, self.blocks = [], [], []
+        self.feed(Path(path).read_text(encoding="utf-8"))
+        self.text = " ".join(text for tag, text in self.blocks if tag != "style")
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        if data.strip():
+            self.blocks.append((self.tags[-1], data))
+
+    def all(self, tag):
+        return [text for own, text in self.blocks if own == tag]

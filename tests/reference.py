@@ -1,0 +1,90 @@
+"""Slow, plain routes to the same numbers. Nothing here calls the product's mathematics."""
+
+import numpy as np
+
+TERMS = {"known": 0, "constant": 1, "linear": 3, "quadratic": 6}
+
+
+def covariance(model, a, b):
+    dx, dy = (a[:, None, axis] - b[None, :, axis] for axis in (0, 1))
+    matrix = model.nugget * (np.hypot(dx, dy) == 0)
+    for s in model.structures:
+        angle = np.radians(s.azimuth)
+        along = dx * np.sin(angle) + dy * np.cos(angle)
+        across = (dx * np.cos(angle) - dy * np.sin(angle)) / s.ratio
+        t = np.hypot(along, across) / s.range
+        gamma = {
+            "spherical": np.where(t < 1, 1.5 * t - 0.5 * t**3, 1),
+            "exponential": 1 - np.exp(-3 * t),
+            "gaussian": 1 - np.exp(-3 * t**2),
+            "power": t**s.exponent,
+        }[s.model]
+        matrix = matrix + s.partial_sill * (1 - gamma)
+    return matrix
+
+
+def drift(points, terms, around):
+    x, y = ((points[:, :2] - around[:, :2].mean(axis=0)) / np.ptp(around[:, :2]).clip(1, 1e4)).T
+    return np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])[:, :terms]
+
+
+def terms_of(model, mean):
+    return TERMS[model.trend if mean == "trend" else mean]
+
+
+def solve(among, towards, own, at_wells, at_targets):
+    """Weights and variances from the bordered kriging matrix."""
+    terms = at_wells.shape[1]
+    matrix = np.block([[among, at_wells], [at_wells.T, np.zeros((terms, terms))]])
+    right = np.vstack([towards, at_targets.T])
+    solution = np.linalg.solve(matrix, right)
+    return solution[: len(among)], own - (solution * right).sum(axis=0)
+
+
+def kriging(model, wells, targets, terms=0, noise=0.0):
+    if len(wells) < terms:
+        return None, np.full(len(targets), np.inf)
+    around = np.vstack([wells, targets])
+    return solve(
+        covariance(model, wells, wells) + noise * np.eye(len(wells)),
+        covariance(model, wells, targets),
+        model.sill,
+        drift(wells, terms, around),
+        drift(targets, terms, around),
+    )
+
+
+def variances(model, wells, targets, terms=0, noise=0.0):
+    return kriging(model, wells, targets, terms, noise)[1]
+
+
+def dense_kalman(wells, nodes, models, shares, weights, noise):
+    """The filter as the theses write it, on the whole matrix. Returns the order and `rel_var`."""
+    count, places = len(wells), np.vstack([wells, nodes])
+    matrices = [covariance(model, places, places) for model in models]
+    scales = [s / sum(shares) / m.sill / weights.sum() for s, m in zip(shares, models)]
+    order, curve = [], [1.0]
+    for _ in range(count):
+        gains = np.full(count, -np.inf)
+        for j in set(range(count)) - set(order):
+            gains[j] = sum(
+                scale * weights @ p[count:, j] ** 2 / (p[j, j] + noise[j])
+                for scale, p in zip(scales, matrices)
+            )
+        j = int(np.argmax(gains >= gains.max() * (1 - 1e-9)))
+        matrices = [p - np.outer(p[:, j], p[j]) / (p[j, j] + noise[j]) for p in matrices]
+        order.append(j)
+        curve.append(sum(s * weights @ np.diag(p)[count:] for s, p in zip(scales, matrices)))
+    return order, np.array(curve)
+
+
+def relative_variance(network, wells, nodes, models, mean, shares=None, weights=None, noise=None):
+    """`rel_var` of a set of wells, by a direct solve."""
+    network = list(network)
+    noise = 0.0 if noise is None else noise[network]
+    own = [
+        np.average(variances(m, wells[network], nodes, terms_of(m, mean), noise), weights=weights)
+        / m.sill
+        for m in models
+    ]
+    return np.average(own, weights=shares)
