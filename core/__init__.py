@@ -11,25 +11,33 @@ Coordinates are plane metres. The names below are the public API; the modules ar
 from .design.coverage import Coverage, coverage_weights
 from .design.ranking import Ranking, rank_wells
 from .errors import Cancelled, InputError, WellRankError
+from .kriging.estimation import Estimates, krige
+from .kriging.validation import Validation, cross_validate
 from .mesh import Mesh, custom_mesh, grid_mesh
 from .variogram.files import load_variograms, save_variograms
 from .variogram.fit import VariogramFit, fit_variogram
 from .variogram.model import Structure, Variogram
+from .variogram.periods import fit_periods
 
 __all__ = [
     "Cancelled",
     "Coverage",
+    "Estimates",
     "InputError",
     "Mesh",
     "Ranking",
     "Structure",
+    "Validation",
     "Variogram",
     "VariogramFit",
     "WellRankError",
     "coverage_weights",
+    "cross_validate",
     "custom_mesh",
+    "fit_periods",
     "fit_variogram",
     "grid_mesh",
+    "krige",
     "load_variograms",
     "rank_wells",
     "save_variograms",

@@ -26,8 +26,11 @@ class Covariance(Protocol):
     def smooth(self) -> bool:
         """Whether close sites are so alike that their matrices may be ill-conditioned."""
 
-    def covariance(self, a: Floats, b: Floats) -> Floats:
+    def covariance(self, a: Floats, b: Floats, nugget: bool = True) -> Floats:
         """The matrix between two sets of sites. For an unbounded model, a constant minus γ."""
+
+    def paired(self, a: Floats, b: Floats, nugget: bool = True) -> Floats:
+        """The same for sites taken pair by pair, in arrays that broadcast."""
 
     def variance(self, sites: Floats) -> Floats:
         """The covariance of each site with itself."""
@@ -53,6 +56,10 @@ class RandomField:
     def towards(self, targets: Floats, sites: Floats) -> Floats:
         """The covariance of what is estimated (rows) with the readings (columns)."""
         return self.model.covariance(targets, sites)
+
+    def towards_each(self, targets: Floats, sites: Floats) -> Floats:
+        """As `towards`, where each target has a row of sites of its own."""
+        return self.model.paired(targets[:, None], sites)
 
     def target_variance(self, targets: Floats) -> Floats:
         return self.model.variance(targets)

@@ -58,6 +58,11 @@ def first_rows(labels: Indices) -> Indices:
     return np.unique(labels, return_index=True)[1]
 
 
+def members(labels: Indices) -> list[Indices]:
+    """The rows of each label from 0 up, in order."""
+    return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
 def group_means(labels: Indices, values: Floats) -> Floats:
     """The mean of each label's values that are not NaN; NaN where it has none."""
     known = ~np.isnan(values)

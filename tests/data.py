@@ -1,6 +1,7 @@
 """The data that tests use: the bundled sample, outside data where present, and synthetic cases."""
 
 import csv
+import json
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +74,12 @@ def simulate(rng, points, model):
     """Synthetic values of a Gaussian field with this model."""
     matrix = reference.covariance(model, points, points) + 1e-10 * np.eye(len(points))
     return np.linalg.cholesky(matrix) @ rng.normal(size=len(points))
+
+
+def gstat(name):
+    """Reference numbers, made by the R script of the same name."""
+    return json.loads((FIXTURES / "gstat" / f"{name}.json").read_text())
+
+
+def model_from(entry, **options):
+    return Variogram([Structure(**own) for own in entry["structures"]], entry["nugget"], **options)

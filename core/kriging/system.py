@@ -8,6 +8,7 @@ under an unbounded model, so simple, ordinary and universal kriging are all one 
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..covariance import RandomField
 from ..errors import InputError
 from ..language import tr
 from ..late import lapack, linalg
-from ..points import in_reach, tiles
+from ..points import in_reach, members, tiles
 from ..progress import Progress, silent, steps
 from ..trend import require_determined
 
@@ -24,6 +25,14 @@ from ..trend import require_determined
 # for practical purposes. Every reading then gets that much measurement error.
 JITTER = 1e-10
 _TILE = 256
+
+
+class Kriged(NamedTuple):
+    """`lagrange` is the multipliers times the target's drift, which a back-transform needs."""
+
+    estimates: Floats
+    variances: Floats
+    lagrange: Floats
 
 
 class KrigingSystem:
@@ -104,12 +113,13 @@ class KrigingSystem:
 
     def predict(
         self, targets: Floats, values: Floats | None = None, progress: Progress = silent
-    ) -> tuple[Floats, Floats]:
+    ) -> Kriged:
         """Estimates and error variances. With a known mean, `values` are departures from it."""
         values = np.zeros(len(self.sites)) if values is None else values
         dual = self.whitening.T @ (self.whitening @ values)
-        trend = self._drift_blocks[0].T @ values
-        estimates, variances = np.empty((2, len(targets)))
+        mixed, own = self._drift_blocks
+        trend = mixed.T @ values
+        estimates, variances, lagrange = np.empty((3, len(targets)))
         for rows, _ in steps(tiles(targets, _TILE), progress):
             tile = targets[rows]
             near = in_reach(self.sites, tile, self.field.reach)
@@ -117,7 +127,8 @@ class KrigingSystem:
             drift = self.field.target_drift(tile)
             estimates[rows] = cross @ dual[near] + drift @ trend
             variances[rows] = self._variances(tile, near, cross, drift)
-        return estimates, np.maximum(variances, 0.0)
+            lagrange[rows] = _products(cross @ mixed[near] + drift @ own, drift)
+        return Kriged(estimates, np.maximum(variances, 0.0), lagrange)
 
     def _variances(self, tile: Floats, near: Indices, cross: Floats, drift: Floats) -> Floats:
         # The inverse, cut to the wells in reach, is far cheaper but loses digits when singular.
@@ -160,15 +171,30 @@ class KrigingSystem:
         curve[: self.anchors.max(initial=-1) + 1] = np.inf
         return curve
 
-    def leave_one_out(self, values: Floats) -> tuple[Floats, Floats]:
-        """Each reading's estimate from all the others, and that error's variance.
+    def leave_one_out(
+        self, values: Floats, groups: Indices | None = None, progress: Progress = silent
+    ) -> Kriged:
+        """Each reading's estimate from all the others, or from all those not in its group.
 
-        All come from the one inverse (Dubrule, 1983). They are NaN for a reading without which
+        All come from the one inverse (Dubrule, 1983). They are NaN for readings without which
         the drift is not fixed.
         """
-        diagonal = _squares(self.whitening.T)
-        diagonal[diagonal * self.field.model.variance(self.sites) < 1e-12] = np.nan
-        return values - self.whitening.T @ (self.whitening @ values) / diagonal, 1 / diagonal
+        dual, mixed = self.whitening.T @ (self.whitening @ values), self._drift_blocks[0]
+        sills = self.field.model.variance(self.sites)
+        if groups is None:
+            diagonal = _squares(self.whitening.T)
+            diagonal[diagonal * sills < 1e-12] = np.nan
+            lagrange = -_products(mixed, self.drift) / diagonal
+            return Kriged(values - dual / diagonal, 1 / diagonal, lagrange)
+        result = np.full((3, len(values)), np.nan)
+        for rows, _ in steps([rows for rows in members(groups) if len(rows)], progress):
+            scale = np.sqrt(np.outer(sills[rows], sills[rows]))
+            block = self.whitening[:, rows].T @ self.whitening[:, rows] * scale
+            if np.linalg.eigvalsh(block)[0] > 1e-12:
+                errors = np.linalg.inv(block) * scale
+                lagrange = -_products(errors @ mixed[rows], self.drift[rows])
+                result[:, rows] = values[rows] - errors @ dual[rows], errors.diagonal(), lagrange
+        return Kriged(*result)
 
     def deviance(self, values: Floats) -> float:
         """-2 ln of the restricted likelihood, at the best multiple of the sill, plus a constant."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats
+from ..explore import moment
 from ..language import tr
 from ..late import special
 from ..trend import TREND_TERMS, Polynomial, determined, residuals
@@ -16,15 +17,9 @@ _WELLS_PER_TERM = 5
 _CLIMBING_SHARE, _PLAIN_SHARE = 0.3, 0.5
 
 
-def skewness(values: Floats) -> float:
-    centred = values - values.mean()
-    spread = centred.std()
-    return float(np.mean((centred / spread) ** 3)) if spread > 0 else 0.0
-
-
 def choose_transform(values: Floats) -> tuple[str, str]:
     """Logarithms where they mend a long upper tail, as concentrations have."""
-    skew = skewness(values)
+    skew = moment(values, 3)
     if skew <= _SKEWED:
         return "none", tr(
             "No transform: the values have no long upper tail (skewness {skew}).",
@@ -37,7 +32,7 @@ def choose_transform(values: Floats) -> tuple[str, str]:
             skew=round(skew, 1),
             count=int((values <= 0).sum()),
         )
-    logged = skewness(np.log(values))
+    logged = moment(np.log(values), 3)
     if abs(logged) < 0.7 * skew:
         return "log", tr(
             "Log transform: the values have a long upper tail, and logarithms bring their "

@@ -13,7 +13,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..language import tr
 from ..late import optimize
-from .model import STEADY_NUGGET, Structure, Variogram
+from .model import STEADY_NUGGET, Structure, Variogram, checked_number
 from .sample import SampleVariogram
 
 # A range may exceed the last lag by this factor, so that a variogram that keeps rising fits.
@@ -38,18 +38,23 @@ class Fixed:
     azimuth: float | None = None
     ratio: float | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("nugget", "partial_sill"):
+            checked_number(getattr(self, name) or 0.0, name)
+        for name in ("range", "azimuth", "ratio"):
+            if (value := getattr(self, name)) is not None:
+                replace(Structure("spherical", 1.0, 1.0), **{name: value})  # checks the value
+
+    @property
+    def turned(self) -> bool:
+        return self.azimuth is not None or self.ratio not in (None, 1)
+
 
 @dataclass(frozen=True)
 class Fitted:
     model: Variogram
     misfit: float
     parameters: int
-    classes: int
-
-    @property
-    def aic(self) -> float:
-        """n ln R + 2p, with R the weighted residual sum of squares."""
-        return self.classes * math.log(max(self.misfit, 1e-300)) + 2 * self.parameters
 
 
 class Classes:
@@ -78,6 +83,11 @@ class Classes:
             scale = np.concatenate([_rising(s.semivariances / self.unit) for s in samples])
         weights = pairs / scale**2
         self.root_weights = np.sqrt(weights / weights.sum())
+
+    def aic(self, model: Variogram, parameters: int) -> float:
+        """n ln R + 2p, with R the weighted residual sum of squares."""
+        misses = (model.semivariance(self.lags) / self.unit - self.gamma) * self.root_weights
+        return len(misses) * math.log(max(float(misses @ misses), 1e-300)) + 2 * parameters
 
 
 def _rising(gamma: Floats) -> Floats:
@@ -121,7 +131,7 @@ class _Search:
         ]
         # Each free parameter: its structure (None for all), its name, and a grid to start from.
         self.free: list[tuple[int | None, str, Floats]] = []
-        count = 32 if len(shapes) == 1 and not anisotropic else 9
+        count = 32 if len(shapes) == 1 and not anisotropic else 9 if anisotropic else 14
         ranges = np.linspace(math.log(classes.lags.min()), math.log(LONGEST_RANGE * last), count)
         for index, shape in enumerate(shapes):
             if shape == "power":
@@ -135,19 +145,12 @@ class _Search:
 
     def run(self) -> Fitted:
         grids = [grid for _, _, grid in self.free]
-        best = np.array(min(itertools.product(*grids), key=self._misfit))
-        if grids:
-            low, high = np.array([(grid[0], grid[-1]) for grid in grids]).T
-            step = np.array([grid[1] - grid[0] for grid in grids]) / 2
-            simplex = np.vstack([best, best + np.diag(np.where(best + step > high, -step, step))])
-            options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-12}
-            best = optimize.minimize(
-                self._misfit,
-                best,
-                method="Nelder-Mead",
-                bounds=list(zip(low, high)),
-                options=options,
-            ).x
+        starts = sorted(itertools.product(*grids), key=self._misfit)
+        # Nested structures have several minima, as they can trade places.
+        trials = [
+            self._refined(np.array(start)) for start in starts[: len(self.templates) ** 2 or 1]
+        ]
+        best = min(trials, key=self._misfit)
         structures = self._structures(best)
         sills, misfit = self._sills(structures)
         nugget, *partial = (float(sill) * self.classes.unit for sill in sills)
@@ -159,7 +162,19 @@ class _Search:
         )
         held = (self.fixed.nugget is not None) + (self.fixed.partial_sill is not None)
         count = len(self.free) + len(sills) - held + any(s.model == "matern" for s in structures)
-        return Fitted(model, misfit, count, len(self.classes.lags))
+        return Fitted(model, misfit, count)
+
+    def _refined(self, start: Floats) -> Floats:
+        if not self.free:
+            return start
+        low, high, second = np.array([grid[[0, -1, 1]] for _, _, grid in self.free]).T
+        step = (second - low) / 2
+        simplex = np.vstack([start, start + np.diag(np.where(start + step > high, -step, step))])
+        options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-12}
+        bounds = list(zip(low, high))
+        return optimize.minimize(
+            self._misfit, start, method="Nelder-Mead", bounds=bounds, options=options
+        ).x
 
     def _structures(self, trial: Sequence[float] | Floats) -> list[Structure]:
         changes: list[dict[str, float]] = [{} for _ in self.templates]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -109,6 +109,16 @@ class Structure:
         )
         return scaled
 
+    def paired_separations(self, a: Floats, b: Floats) -> Floats:
+        """The same for points taken pair by pair."""
+        origin = b.reshape(-1, b.shape[-1])[0, :2] if b.size else 0.0
+        a, b = self.isotropic(a[..., :2] - origin), self.isotropic(b[..., :2] - origin)
+        x, y = a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]
+        x *= x
+        y *= y
+        x += y
+        return np.sqrt(x, out=x)
+
     def correlation(self, separations: Floats) -> Floats:
         """The correlation at distances given in ranges. It may overwrite them."""
         shape = self.exponent if self.model == "power" else self.smoothness
@@ -199,22 +209,29 @@ class Variogram:
             gamma += structure.partial_sill * (1.0 - structure.correlation(scaled))
         return gamma.reshape(np.shape(lags))
 
-    def covariance(self, a: Floats, b: Floats) -> Floats:
+    def covariance(self, a: Floats, b: Floats, nugget: bool = True) -> Floats:
         """sill - γ between two sets of points. The nugget counts at distance zero only."""
-        matrix: Floats | None = None
-        for structure in self.active:
-            scaled = structure.separations(a, b)
-            same = None
-            if matrix is None and self.nugget:
-                same = np.flatnonzero(scaled <= SAME_PLACE / structure.range)
-            term = structure.correlation(scaled)
-            term *= structure.partial_sill
+        return self._summed(lambda structure: structure.separations(a, b), nugget)
+
+    def paired(self, a: Floats, b: Floats, nugget: bool = True) -> Floats:
+        """The covariance of points taken pair by pair, in arrays that broadcast."""
+        return self._summed(lambda structure: structure.paired_separations(a, b), nugget)
+
+    def _summed(self, separations: Callable[[Structure], Floats], nugget: bool) -> Floats:
+        def term(structure: Structure, added: float) -> Floats:
+            scaled = separations(structure)
+            same = np.flatnonzero(scaled <= SAME_PLACE / structure.range) if added else None
+            values = structure.correlation(scaled)
+            values *= structure.partial_sill
             if same is not None:
-                term.flat[same] += self.nugget
-            matrix = term if matrix is None else np.add(matrix, term, out=matrix)
-        if matrix is None:
-            return np.where(distance.cdist(a[:, :2], b[:, :2]) <= SAME_PLACE, self.nugget, 0.0)
-        return matrix
+                values.flat[same] += added
+            return values
+
+        first, *others = self.active or [Structure("spherical", 0.0, 1.0)]
+        total = term(first, self.nugget * nugget)
+        for structure in others:
+            total += term(structure, 0.0)
+        return total
 
     def variance(self, sites: Floats) -> Floats:
         return np.full(len(sites), self.sill)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats, Indices
 from ..points import SAME_PLACE, largest_separation
-from ..progress import Progress, silent
+from ..progress import Progress, silent, steps
 
 FEWEST_PAIRS = 30
 DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
@@ -98,3 +98,28 @@ def sample_variogram(
     pairs, means = pairs[used], sums[used] / pairs[used]
     gamma = means**4 / (0.457 + 0.494 / pairs) / 2 if robust else means / 2
     return SampleVariogram(lags[used] / pairs, gamma, pairs.astype(int), azimuth)
+
+
+def directional_variograms(
+    points: Floats, values: Floats, edges: Floats, robust: bool, progress: Progress = silent
+) -> list[SampleVariogram]:
+    """One for each direction that has pairs enough. Classes are twice as wide, to hold more."""
+    edges = edges[::-2][::-1] if len(edges) > 12 else edges
+    edges = np.append(0.0, edges[1:])
+    found = []
+    for azimuth, step in steps(DIRECTIONS, progress):
+        own = sample_variogram(points, values, edges, robust=robust, azimuth=azimuth, progress=step)
+        full = own.pairs >= FEWEST_PAIRS // 3
+        if full.sum() >= 3:
+            found.append(
+                SampleVariogram(own.lags[full], own.semivariances[full], own.pairs[full], azimuth)
+            )
+    return found
+
+
+def pooled(samples: Sequence[SampleVariogram]) -> SampleVariogram:
+    """All their classes in one table, by distance."""
+    order = np.argsort(np.concatenate([sample.lags for sample in samples]), kind="stable")
+    columns = zip(*((s.lags, s.semivariances, s.pairs) for s in samples))
+    lags, semivariances, pairs = (np.concatenate(column)[order] for column in columns)
+    return SampleVariogram(lags, semivariances, pairs)

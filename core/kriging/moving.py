@@ -1,0 +1,151 @@
+"""Kriging in a moving neighbourhood: one inverse for all the targets that share their readings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from ..covariance import RandomField
+from ..points import tiles
+from ..progress import Progress, silent, steps
+from .neighbours import Search
+from .system import JITTER, Kriged
+
+_TILE = 4096
+_NUMBERS_AT_ONCE = 400_000
+# A drift term this small beside the largest is not fixed by the neighbours.
+_FLAT = 1e-11
+
+
+class MovingKriging:
+    """The interface of `KrigingSystem`. Where the neighbours are too few, results are NaN."""
+
+    def __init__(
+        self, field: RandomField, sites: Floats, search: Search, noise: Floats | None = None
+    ) -> None:
+        self.field, self.sites, self._search = field, sites, search
+        self.noise = np.zeros(len(sites)) if noise is None else noise
+        self.stabilised = False
+        # One more row of each stands for "no neighbour".
+        self._sites = np.vstack([sites, sites[:1]])
+        drift = field.drift(sites)
+        self._drift = np.vstack([drift, np.zeros((1, drift.shape[1]))])
+        self._noise = np.append(self.noise, 0.0)
+        self._sills = field.model.variance(self._sites)
+
+    def predict(
+        self, targets: Floats, values: Floats | None = None, progress: Progress = silent
+    ) -> Kriged:
+        return self._krige(targets, values, None, progress)
+
+    def leave_one_out(
+        self, values: Floats, groups: Indices | None = None, progress: Progress = silent
+    ) -> Kriged:
+        labels = np.arange(len(self.sites)) if groups is None else groups
+        kriged = self._krige(self.sites, values, labels, progress)
+        return kriged._replace(variances=kriged.variances + self.noise)
+
+    def weights(self, targets: Floats) -> Floats:
+        """The weight of each reading (columns) in the estimate at each target (rows)."""
+        table = np.zeros((len(targets), len(self._sites)))
+        for rows, near, weights, _, _ in self._solutions(targets, self._search(targets)):
+            table[rows[:, None], near] = weights
+            table[rows[np.isnan(weights[:, 0])]] = np.nan
+        return table[:, :-1]
+
+    def _krige(
+        self, targets: Floats, values: Floats | None, labels: Indices | None, progress: Progress
+    ) -> Kriged:
+        padded = np.zeros(len(self._sites)) if values is None else np.append(values, 0.0)
+        result = np.empty((3, len(targets)))
+        for tile, step in steps(tiles(targets, _TILE), progress):
+            neighbours = self._search(
+                targets[tile], None if labels is None else (labels[tile], labels)
+            )
+            done = 0
+            for rows, near, weights, *rest in self._solutions(targets[tile], neighbours):
+                result[:, tile[rows]] = np.einsum("ij,ij->i", weights, padded[near]), *rest
+                step((done := done + len(rows)) / len(tile))
+        return Kriged(*result)
+
+    def _solutions(
+        self, targets: Floats, neighbours: Indices
+    ) -> Iterator[tuple[Indices, Indices, Floats, Floats, Floats]]:
+        """In batches: rows, their neighbours, weights, variances and Lagrange terms."""
+        width = neighbours.shape[1]
+        packed = np.ascontiguousarray(neighbours).view(f"V{neighbours.itemsize * width}").ravel()
+        order = np.argsort(packed)
+        batch = max(1, _NUMBERS_AT_ONCE // (width + self._drift.shape[1]) ** 2)
+        for start in range(0, len(order), batch):
+            rows = order[start : start + batch]
+            near = neighbours[rows]
+            fresh = np.append(True, (near[1:] != near[:-1]).any(axis=1))
+            yield rows, near, *self._solve(targets[rows], near, fresh)
+
+    def _solve(self, targets: Floats, near: Indices, fresh: Flags) -> tuple[Floats, Floats, Floats]:
+        field, width = self.field, near.shape[1]
+        sets, own = near[fresh], np.cumsum(fresh) - 1
+        real = sets < len(self.sites)
+        basis, to_basis, unfixed = _orthonormal(self._drift[sets])
+        drift = field.target_drift(targets)
+        # In units of the sill, so that the covariances and the drift are of one size.
+        unit = float(self._sills.mean())
+        cross = field.towards_each(targets, self._sites[near]) * (real[own] / unit)
+        right = np.hstack([cross, np.einsum("ijk,ik->ij", to_basis[own], drift)])
+        solution = self._apply(self._matrices(sets, real, basis, unit), own, right)
+        variances = field.target_variance(targets) - unit * np.einsum("ij,ij->i", solution, right)
+        lagrange = unit * np.einsum("ij,ij->i", solution[:, width:], right[:, width:])
+        missed = np.abs(np.einsum("ijk,ik->ij", unfixed[own], drift)).sum(axis=1)
+        failed = ~real[own, 0] | (missed > 1e-6 * np.abs(drift).sum(axis=1))
+        solution[failed] = variances[failed] = lagrange[failed] = np.nan
+        return solution[:, :width], np.maximum(variances, 0.0), lagrange
+
+    def _matrices(self, sets: Indices, real: Flags, basis: Floats, unit: float) -> Floats:
+        """Bordered matrices. Padding and unfixed terms get rows of the identity."""
+        width, size = sets.shape[1], sets.shape[1] + basis.shape[2]
+        places = self._sites[sets]
+        matrices = np.zeros((len(sets), size, size))
+        among = self.field.model.paired(places[:, :, None], places[:, None]) / unit
+        matrices[:, :width, :width] = (
+            among if real.all() else among * real[:, None] * real[..., None]
+        )
+        matrices[:, :width, width:] = basis
+        matrices[:, width:, :width] = basis.transpose(0, 2, 1)
+        extra = np.hstack([self._noise[sets] / unit + ~real, ~basis.any(axis=1)])
+        matrices[:, np.arange(size), np.arange(size)] += extra
+        return matrices
+
+    def _apply(self, matrices: Floats, own: Indices, right: Floats) -> Floats:
+        """Solve each target's system, with a trace of noise on those that are nearly singular."""
+        diagonal = np.arange(matrices.shape[1] - self._drift.shape[1])
+        try:
+            inverses = np.linalg.inv(matrices)
+            largest = np.abs(inverses[:, diagonal, diagonal]).max(axis=1)
+        except np.linalg.LinAlgError:
+            largest = np.full(len(matrices), np.inf)
+        # An explicit inverse loses as many digits as it is large.
+        if largest.max() < 1e6:
+            return np.asarray((inverses[own] @ right[..., None])[..., 0])
+        singular = ~(largest < 1 / JITTER)
+        self.stabilised |= bool(singular.any())
+        matrices[:, diagonal, diagonal] += JITTER * singular[:, None]
+        return np.linalg.solve(matrices[own], right[..., None])[..., 0]
+
+
+def _orthonormal(drifts: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each set: a basis of its drift, the map of terms into it, and the terms it leaves out.
+
+    Close neighbours see nearly the same polynomial, which would make the system singular.
+    """
+    count, width, terms = drifts.shape
+    if terms <= 1:
+        size = np.sqrt((drifts**2).sum(axis=1, keepdims=True))[:, :terms]
+        scale = 1 / np.where(size > 0, size, np.inf)
+        return (drifts * scale if terms else drifts), scale, (size == 0).astype(float)
+    square = np.concatenate([drifts, np.zeros((count, max(terms - width, 0), terms))], axis=1)
+    left, sizes, right = np.linalg.svd(square, full_matrices=False)
+    fixed = sizes > _FLAT * sizes[:, :1]
+    to_basis = right / np.where(fixed, sizes, np.inf)[..., None]
+    return left[:, :width] * fixed[:, None], to_basis, right * ~fixed[..., None]

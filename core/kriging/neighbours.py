@@ -1,0 +1,88 @@
+"""The moving neighbourhood: which readings each target is kriged from."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..errors import InputError
+from ..language import tr
+from ..late import spatial
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """The nearest `count` readings (0 for all) within `radius`; with under `least`, no estimate."""
+
+    count: int = 0
+    radius: float = math.inf
+    least: int = 1
+
+    def __post_init__(self) -> None:
+        if not (self.count >= 0 and self.radius > 0 and self.least >= 0):
+            raise InputError(
+                tr("The search radius must be positive, and neighbours cannot be negative.")
+            )
+        if 0 < self.count < self.least:
+            raise InputError(
+                tr(
+                    "The fewest neighbours ({least}) exceeds the number of neighbours ({count}). "
+                    "Lower the first, or raise the second.",
+                    least=self.least,
+                    count=self.count,
+                )
+            )
+
+    def is_global(self, readings: int) -> bool:
+        everything = self.count == 0 or self.count >= readings
+        return everything and math.isinf(self.radius) and self.least < readings
+
+
+class Search:
+    """Finds neighbours. Rows are sorted, and padded with the number of sites.
+
+    `kinds` parts the sites, as by variable, and each kind then has its own `count`.
+    `stretch` turns a site's columns into the coordinates in which nearness is judged.
+    """
+
+    def __init__(
+        self,
+        sites: Floats,
+        neighbourhood: Neighbourhood,
+        kinds: Indices | None = None,
+        stretch: tuple[float, ...] = (1.0, 1.0),
+    ) -> None:
+        self._rule, self._stretch, self._size = neighbourhood, np.array(stretch), len(sites)
+        kinds = np.zeros(len(sites), dtype=int) if kinds is None else kinds
+        self._rows = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
+        self._trees = [spatial.cKDTree(self._place(sites[rows])) for rows in self._rows]
+
+    def _place(self, sites: Floats) -> Floats:
+        return sites[:, : len(self._stretch)] * self._stretch
+
+    def __call__(self, targets: Floats, barred: tuple[Indices, Indices] | None = None) -> Indices:
+        """`barred` labels the targets and the sites: a target uses no site of its own label."""
+        places, rule, none = self._place(targets), self._rule, self._size
+        radius = rule.radius * (1 + 1e-12)
+        found = []
+        for rows, tree in zip(self._rows, self._trees):
+            count, spare = min(rule.count or len(rows), len(rows)), 0
+            if not rule.count and math.isfinite(radius):
+                count = max(int(tree.query_ball_point(places, radius, return_length=True).max()), 1)
+            if barred is not None:
+                sizes = np.bincount(barred[1][rows], minlength=int(barred[0].max()) + 1)
+                spare = int(sizes[barred[0]].max())
+            asked = min(count + spare, len(rows))
+            nearest = tree.query(places, asked, distance_upper_bound=radius)[1]
+            nearest = np.append(rows, none)[nearest.reshape(len(places), asked)]
+            if barred is not None:
+                own = np.append(barred[1], -1)[nearest] == barred[0][:, None]
+                nearest[own | (np.cumsum(~own, axis=1) > count)] = none
+            found.append(nearest)
+        neighbours = np.sort(np.hstack(found), axis=1)
+        counts = (neighbours < none).sum(axis=1)
+        neighbours[counts < rule.least] = none
+        return neighbours[:, : max(int(counts.max()), 1)]

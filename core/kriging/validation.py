@@ -1,0 +1,130 @@
+"""Cross-validation: how well, and how honestly, a model predicts values it has not seen."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Flags, Floats, Indices
+from ..errors import InputError
+from ..language import tr
+from ..progress import Progress, silent
+from ..readings import Readings
+from ..variogram.model import Variogram
+from .estimation import Kriging, neighbourhood_of, untransformed
+from .system import Kriged
+
+# The mean squared standardised error of a model whose stated errors can be believed.
+HONEST = (0.7, 1.4)
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Arrays have an entry for each input row, NaN where it has no value or no estimate.
+
+    `error` is observed minus estimated, in the data's units. `variance` and `standardised` (the
+    error over its standard deviation) are on the model's scale. Statistics count each place once.
+    """
+
+    observed: Floats
+    estimate: Floats
+    variance: Floats
+    standardised: Floats
+    _counted: Flags
+
+    @classmethod
+    def of(cls, scaled: Floats, kriged: Kriged, transform: str) -> Validation:
+        """From values and their estimates, both on the model's scale."""
+        deviation = np.sqrt(np.where(kriged.variances > 0, kriged.variances, np.nan))
+        counted = np.isfinite(kriged.estimates)
+        if not counted.any():
+            raise InputError(
+                tr(
+                    "No well could be estimated from the others. Use more wells, a larger search "
+                    "radius, or a simpler trend."
+                )
+            )
+        return cls(
+            np.exp(scaled) if transform == "log" else scaled,
+            untransformed(kriged, transform),
+            kriged.variances,
+            (scaled - kriged.estimates) / deviation,
+            counted,
+        )
+
+    def _by_row(self, place: Indices) -> Validation:
+        """Spread over the rows that went into each place."""
+        arrays = [np.append(getattr(self, f.name), np.nan)[place] for f in fields(self)[:4]]
+        counted = np.zeros(len(place), dtype=bool)
+        counted[np.unique(place, return_index=True)[1]] = True
+        return Validation(*arrays, counted & np.isfinite(arrays[1]))  # type: ignore[call-arg]
+
+    @property
+    def error(self) -> Floats:
+        return self.observed - self.estimate
+
+    @property
+    def count(self) -> int:
+        return int(self._counted.sum())
+
+    @property
+    def mean_error(self) -> float:
+        return float(self.error[self._counted].mean())
+
+    @property
+    def rmse(self) -> float:
+        return math.sqrt(np.mean(self.error[self._counted] ** 2))
+
+    @property
+    def _scores(self) -> Floats:
+        return self.standardised[self._counted & np.isfinite(self.standardised)]
+
+    @property
+    def msse(self) -> float:
+        """The mean squared standardised error: near 1 if the stated variances are right."""
+        return float(np.mean(self._scores**2)) if len(self._scores) else math.nan
+
+    @property
+    def correlation(self) -> float:
+        """Of observed with estimated."""
+        pair = np.array([self.observed[self._counted], self.estimate[self._counted]])
+        return float(np.corrcoef(pair)[0, 1]) if np.ptp(pair, axis=1).all() else math.nan
+
+
+def leave_one_out(kriging: Kriging, progress: Progress = silent) -> Validation:
+    kriged = kriging.leave_one_out(progress)
+    return Validation.of(kriging.values, kriged, kriging.model.transform)._by_row(
+        kriging.readings.place
+    )
+
+
+def held_out(kriging: Kriging, unseen: Readings, progress: Progress = silent) -> Validation:
+    """Against readings that took no part in the estimate."""
+    if not len(unseen):
+        raise InputError(tr("The held-out wells have no usable value. Choose another field."))
+    transform = kriging.model.transform
+    kriged = kriging.on_scale(unseen.points, progress)
+    # At a well that was used, the variance is rounding error and nothing can be divided by it.
+    kriged.variances[kriged.variances < 1e-9 * kriging.model.sill] = 0.0
+    return Validation.of(unseen.on_scale(transform), kriged, transform)._by_row(unseen.place)
+
+
+def cross_validate(
+    wells: ArrayLike,
+    values: ArrayLike,
+    model: Variogram,
+    *,
+    kind: str | None = None,
+    mean: float | None = None,
+    neighbours: int = 0,
+    radius: float | None = None,
+    min_neighbours: int = 1,
+    progress: Progress = silent,
+) -> Validation:
+    """Estimate each well from the others. The options are those of `krige`."""
+    neighbourhood = neighbourhood_of(neighbours, radius, min_neighbours)
+    readings = Readings.of(wells, values, model.name)
+    return leave_one_out(Kriging(readings, model, neighbourhood, kind=kind, mean=mean), progress)

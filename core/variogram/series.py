@@ -1,0 +1,162 @@
+"""One field made ready for fitting: transformed, detrended, and with its sample variograms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from ..errors import InputError
+from ..explore import beyond_fences
+from ..language import tr
+from ..progress import Progress, part, silent
+from ..readings import Readings
+from ..trend import TRENDS, residuals, trend_label
+from .choices import choose_transform, choose_trend
+from .leastsquares import Fixed
+from .model import TRANSFORMS, checked_number, require_choice
+from .sample import SampleVariogram, directional_variograms, lag_edges, sample_variogram
+from .shapes import SHAPES
+
+FEWEST_WELLS = 10
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's choices for a fit. None leaves a choice to the data."""
+
+    model: str | Sequence[str] | None = None
+    trend: str | None = None
+    transform: str | None = None
+    anisotropy: bool | None = None
+    robust: bool = False
+    drop_outliers: bool = False
+    max_lag: float | None = None
+    lag_count: int | None = None
+    fixed: Fixed = field(default_factory=Fixed)
+
+    def __post_init__(self) -> None:
+        for shape in self.shapes or ():
+            require_choice(shape, [*SHAPES, "nugget"], "model")
+        require_choice(self.trend or "constant", TRENDS, "trend")
+        require_choice(self.transform or "none", TRANSFORMS, "transform")
+        if self.max_lag is not None:
+            checked_number(self.max_lag, "max_lag", 1e-9)
+        if self.lag_count is not None:
+            checked_number(self.lag_count, "lag_count", 3.0, 1000.0)
+        if self.anisotropy is False and self.fixed.turned:
+            raise InputError(
+                tr("An azimuth or a ratio is fixed, but anisotropy is off. Clear one of the two.")
+            )
+
+    @property
+    def shapes(self) -> Sequence[str] | None:
+        return [self.model] if isinstance(self.model, str) else self.model
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`left` is what the trend leaves at `points`. `outliers` are input rows.
+
+    Models are judged on the `trusted` points: under the robust estimator, not on outliers.
+    """
+
+    readings: Readings
+    transform: str
+    trend: str
+    points: Floats
+    left: Floats
+    trusted: Flags
+    sample: SampleVariogram
+    directions: Sequence[SampleVariogram]
+    outliers: Indices
+    notes: Sequence[str]
+
+
+def scale_and_trend(
+    readings: Readings, transform: str | None, trend: str | None
+) -> tuple[str, str, list[str]]:
+    """The transform and the trend, with the reason for each that was not given."""
+    notes = []
+    if transform is None:
+        transform, reason = choose_transform(readings.values)
+        notes.append(reason)
+    if trend is None:
+        cutoff = float(lag_edges(readings.points)[-1])
+        trend, reason = choose_trend(readings.points, readings.on_scale(transform), cutoff)
+        notes.append(reason)
+    return transform, trend, notes
+
+
+def detrended(points: Floats, values: Floats, trend: str, name: str) -> Floats:
+    left = residuals(points, values, trend)
+    if left.std() <= 1e-9 * values.std():
+        raise InputError(
+            tr(
+                "Field '{name}' is exactly a {trend} function of the coordinates, so nothing is "
+                "left for a variogram. Choose a measured field.",
+                name=name,
+                trend=trend_label(trend),
+            )
+        )
+    return left
+
+
+def prepare(readings: Readings, options: Options, progress: Progress = silent) -> Series:
+    require_fittable(readings)
+    transform, trend, notes = scale_and_trend(readings, options.transform, options.trend)
+    # Sorted, the rows' order cannot sway the result.
+    order = np.lexsort(readings.points.T)
+    points, scaled = readings.points[order], readings.on_scale(transform)[order]
+    left = detrended(points, scaled, trend, readings.name)
+    outlying = beyond_fences(left)
+    if options.drop_outliers and outlying.any():
+        points, scaled = points[~outlying], scaled[~outlying]
+        require_fittable(Readings.of(points, scaled, readings.name))
+        left = detrended(points, scaled, trend, readings.name)
+        notes.append(tr("Outliers left out of the fit: {count}.", count=int(outlying.sum())))
+
+    count = options.lag_count and int(options.lag_count)
+    edges = lag_edges(points, options.max_lag, count)
+    robust = options.robust
+    sample = sample_variogram(points, left, edges, robust=robust, progress=part(progress, 0.2, 0.5))
+    if len(sample.lags) < 2:
+        raise InputError(
+            tr(
+                "The pairs of wells of '{name}' fall in fewer than two lag classes. Use a larger "
+                "'largest lag', which is in metres, or more classes.",
+                name=readings.name,
+            )
+        )
+    if robust:
+        notes.append(tr("The sample variogram is Cressie and Hawkins's robust one."))
+    directions = directional_variograms(points, left, edges, robust, part(progress, 0.5, 1.0))
+    trusted = ~outlying if robust and not options.drop_outliers else np.ones(len(left), dtype=bool)
+    outliers = np.flatnonzero(np.isin(readings.place, order[outlying]))
+    return Series(
+        readings, transform, trend, points, left, trusted, sample, directions, outliers, notes
+    )
+
+
+def require_fittable(readings: Readings) -> None:
+    if len(readings) < FEWEST_WELLS:
+        raise InputError(
+            tr(
+                "Field '{name}' has usable values at {count} places; a variogram needs at least "
+                "{least}. Choose another field, or type a model with Define variogram.",
+                name=readings.name,
+                count=len(readings),
+                least=FEWEST_WELLS,
+            )
+        )
+    if np.ptp(readings.values) <= 1e-12 * np.abs(readings.values).max():
+        raise InputError(
+            tr(
+                "Field '{name}' is constant ({value} at every well), so it has no variogram. "
+                "Choose a field that varies.",
+                name=readings.name,
+                value=float(readings.values[0]),
+            )
+        )

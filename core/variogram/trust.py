@@ -1,0 +1,164 @@
+"""Reasons to trust or to doubt a fitted model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..kriging.validation import HONEST, Validation
+from ..language import tr
+from ..trend import Polynomial, determined
+from .model import Variogram
+from .sample import FEWEST_PAIRS
+
+_RELIABLE_WELLS = 30
+# Whether a statement holds, and the statement with its figures and, if it fails, what to do.
+Check = tuple[bool, str]
+
+
+def no_structure_warning(name: str) -> str:
+    return tr(
+        "No spatial structure was found in '{name}': nearby wells predict it no better than its "
+        "mean or trend alone. A ranking based on it means little, beyond spreading wells evenly.",
+        name=name,
+    )
+
+
+def model_warnings(model: Variogram, points: Floats | None = None) -> Sequence[str]:
+    """What a fitted model's own record gives reason to doubt."""
+    evidence, name = model.evidence, model.name
+    if evidence is None:
+        return []
+    doubts = [] if evidence.structured else [no_structure_warning(name)]
+    if evidence.wells < _RELIABLE_WELLS:
+        doubts.append(
+            tr(
+                "The variogram of '{name}' rests on only {count} wells; under {least} it is a "
+                "rough guide.",
+                name=name,
+                count=evidence.wells,
+                least=_RELIABLE_WELLS,
+            )
+        )
+    if evidence.structured and model.bounded and not _levels_off(model):
+        doubts.append(
+            tr(
+                "The variogram of '{name}' does not level off within the survey, so its sill and "
+                "range are extrapolated. Consider a trend, or an unknown mean when ranking.",
+                name=name,
+            )
+        )
+    if points is not None and not determined(Polynomial.around(points, "linear")(points)):
+        doubts.append(
+            tr(
+                "The wells with a value of '{name}' lie on one line (collinear), so the variogram "
+                "is known along that line only.",
+                name=name,
+            )
+        )
+    return doubts
+
+
+def _levels_off(model: Variogram) -> bool:
+    last = model.evidence.sample.lags.max() if model.evidence else math.inf
+    return model.bounded and model.range <= 1.9 * last
+
+
+def _check(passed: object, statement: str, advice: str) -> Check:
+    return bool(passed), statement if passed else f"{statement} {advice}"
+
+
+def fit_checks(model: Variogram) -> list[Check]:
+    """What the record of the fit says."""
+    evidence = model.evidence
+    if evidence is None:
+        return []
+    fewest = int(evidence.sample.pairs.min())
+    return [
+        _check(
+            evidence.wells >= _RELIABLE_WELLS,
+            tr(
+                "Are there enough wells? There are {count}, and {least} is the usual minimum.",
+                count=evidence.wells,
+                least=_RELIABLE_WELLS,
+            ),
+            tr("Treat the model as a rough guide, or fit several periods together."),
+        ),
+        _check(
+            fewest >= FEWEST_PAIRS,
+            tr(
+                "Has every lag class {least} pairs? The thinnest has {count}.",
+                least=FEWEST_PAIRS,
+                count=fewest,
+            ),
+            tr("Use fewer classes."),
+        ),
+        _check(
+            evidence.structured,
+            tr(
+                "Are near wells more alike than far ones? The nugget is {percent}% of the sill.",
+                percent=round(100 * model.nugget / model.sill),
+            ),
+            tr("A map will be little more than the mean or trend. Look for errors in the data."),
+        ),
+        _check(
+            _levels_off(model),
+            tr("Does the variogram level off within the survey?"),
+            tr("Try a trend, and do not rely on the sill or the range."),
+        ),
+        _check(
+            0.5 <= evidence.scale <= 2,
+            tr(
+                "Do the sample variogram and the left-out wells agree on the size of the error? "
+                "The sills were multiplied by {scale}.",
+                scale=round(evidence.scale, 2),
+            ),
+            tr("The parameter may vary much more in some areas than in others."),
+        ),
+    ]
+
+
+def validation_checks(validation: Validation) -> list[Check]:
+    """What predicting unseen wells says."""
+    count, scores = validation.count, validation._scores
+    spread = float(validation.observed[validation._counted].std())
+    wild = int((np.abs(scores) > 3).sum())
+    return [
+        _check(
+            validation.rmse < 0.95 * spread,
+            tr(
+                "Does kriging beat the plain mean? It misses by {rmse}, and the mean by {spread}.",
+                rmse=validation.rmse,
+                spread=spread,
+            ),
+            tr("The wells are too far apart, or too noisy, to map this parameter."),
+        ),
+        _check(
+            abs(validation.mean_error) <= 2 * validation.rmse / math.sqrt(count),
+            tr("Is it unbiased? The mean error is {error}.", error=validation.mean_error),
+            tr("Check the trend, the transform and the outliers."),
+        ),
+        _check(
+            HONEST[0] <= validation.msse <= HONEST[1],
+            tr(
+                "Are the stated errors the right size? The mean squared standardised error is "
+                "{msse}, and should be from {low} to {high}.",
+                msse=round(validation.msse, 2),
+                low=HONEST[0],
+                high=HONEST[1],
+            ),
+            tr("Above that, maps claim too much precision; below it, too little."),
+        ),
+        _check(
+            wild <= max(1, 0.02 * count),
+            tr(
+                "Are large surprises rare? Errors over three standard errors: {wild} of {count}.",
+                wild=wild,
+                count=count,
+            ),
+            tr("Check those wells for a wrong value, a wrong place or another aquifer."),
+        ),
+    ]
