@@ -4,7 +4,7 @@ SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 PLUGINS ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default/python/plugins
 DEMO := build/demo
 
-.PHONY: demo test lint tools zip install clean
+.PHONY: demo accuracy test lint tools zip install clean
 
 ## Design a network for the Querétaro sample, in a scratch QGIS profile.
 demo:
@@ -29,6 +29,11 @@ lint: tools
 
 tools:
 	scripts/setup.sh test $(VENV)
+
+## The automatic fit beside gstat's, on train/test splits of real data.
+accuracy: tools
+	scripts/setup.sh r-cran-gstat
+	$(PYTHON) benchmarks/accuracy.py
 
 zip:
 	$(SYSTEM_PYTHON) scripts/package.py dist/wellrank.zip

@@ -8,13 +8,12 @@ from typing import Any
 from ..core.language import tr
 from .base import Algorithm
 from .form import Form
+from .inputs.fitting import declare_fit_choices, fit_fields
 from .inputs.layers import read_polygons
 from .inputs.mesh import build_mesh, declare_boundary, declare_mesh_choices
 from .inputs.models import (
     declare_fields,
-    declare_fit_choices,
     declare_variogram,
-    fit_fields,
     model_for,
     read_models,
     value_fields,

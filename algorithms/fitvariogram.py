@@ -7,12 +7,13 @@ from typing import Any
 from ..core.language import tr
 from .base import Algorithm
 from .form import Form
-from .inputs.models import declare_fields, declare_fit_choices, fit_fields
+from .inputs.fitting import declare_fit_choices, declare_fit_details, fit_fields
+from .inputs.models import declare_fields
 from .inputs.values import declare_value_rules
 from .inputs.wells import declare_wells, read_wells
+from .outputs.fit_report import write_fit_report
 from .outputs.models import write_variograms
 from .outputs.staging import Outputs
-from .outputs.variogram_report import write_fit_report
 from .run import Run
 
 
@@ -36,6 +37,7 @@ class FitVariogram(Algorithm):
         declare_wells(form)
         declare_fields(form)
         declare_fit_choices(form)
+        declare_fit_details(form.advanced)
         declare_value_rules(form.advanced)
         form.model_output("OUTPUT", tr("Variogram model"))
         form.report_output()
@@ -45,10 +47,10 @@ class FitVariogram(Algorithm):
         form.returns("STRUCTURED", tr("Every field has spatial structure"), bool)
 
     def execute(self, run: Run, outputs: Outputs) -> dict[str, Any]:
-        fits = fit_fields(run, read_wells(run), run.progress(0.0, 0.8))
+        fits = fit_fields(run, read_wells(run), run.progress(0.0, 0.7))
         write_variograms(outputs, "OUTPUT", [fit.best for fit in fits])
         if outputs.wanted("OUTPUT_REPORT"):
-            write_fit_report(outputs, fits)
+            write_fit_report(outputs, fits, run.progress(0.7, 0.9))
         first = fits[0].best
         return {
             "NUGGET_FITTED": first.nugget,

@@ -8,15 +8,25 @@ from qgis.PyQt.QtGui import QIcon
 from . import about
 from .buildmesh import BuildMesh
 from .coverageweights import CoverageWeights
+from .crossvalidate import CrossValidate
 from .definevariogram import DefineVariogram
 from .designnetwork import DesignNetwork
+from .explore import Explore
 from .fitvariogram import FitVariogram
+from .importwells import ImportWells
+from .krige import Krige
+from .preparelevels import PrepareLevels
 from .rankwells import RankWells
 
 ALGORITHMS = (
     DesignNetwork,
+    ImportWells,
+    PrepareLevels,
+    Explore,
     FitVariogram,
     DefineVariogram,
+    CrossValidate,
+    Krige,
     BuildMesh,
     CoverageWeights,
     RankWells,

@@ -20,7 +20,7 @@ from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.polygons import Polygon
 from ..run import Run, is_null
-from .numbers import parse_numbers, plain
+from .numbers import cell_text, parse_numbers, plain
 from .plane import Plane, line_points
 
 _YES = {"true", "t", "yes", "y", "si", "s", "x", "verdadero", "v", "keep"}
@@ -84,7 +84,7 @@ class Table:
         return [None if is_null(cell) else cell for cell in cells]
 
     def texts(self, field: str) -> list[str]:
-        return [_text(cell) for cell in self.cells(field)]
+        return [cell_text(cell) for cell in self.cells(field)]
 
     def amounts(self, field: str, default: float | None) -> Floats:
         """Weights, costs or errors: zero or more. A blank takes the default, if there is one."""
@@ -167,12 +167,6 @@ class Table:
                 )
             )
         return xy
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    return "" if cell is None else str(cell).strip()
 
 
 def no_geometry(layer: str) -> InputError:

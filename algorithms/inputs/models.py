@@ -1,4 +1,4 @@
-"""Variogram models: read from a file, or fitted by the user's choices."""
+"""Variogram models read from a file, and the parameters that they describe."""
 
 from __future__ import annotations
 
@@ -6,16 +6,13 @@ from collections.abc import Sequence
 
 from ...core.errors import InputError
 from ...core.language import listing, tr
-from ...core.progress import Progress, steps
-from ...core.trend import TRENDS, trend_label
 from ...core.variogram.files import load_variograms
-from ...core.variogram.fit import VariogramFit, fit_variogram, model_warnings
-from ...core.variogram.model import TRANSFORMS, Variogram
-from ...core.variogram.shapes import SHAPES, shape_label
+from ...core.variogram.model import Variogram
+from ...core.variogram.shapes import SHAPES
+from ...core.variogram.trust import model_warnings
 from ..form import Form
 from ..run import Run
 from .numbers import number_list, plain
-from .wells import Wells
 
 MODELS = (*SHAPES, "nugget")
 
@@ -36,28 +33,6 @@ def declare_fields(form: Form) -> None:
         tr("What was measured: water levels or concentrations, one field for each parameter."),
         many=True,
         optional=False,
-    )
-
-
-def declare_fit_choices(form: Form) -> None:
-    automatic = tr("automatic")
-    form.choice(
-        "MODEL",
-        tr("Model"),
-        tr("The variogram's shape. Automatic takes the one that best predicts left-out wells."),
-        [automatic, *map(shape_label, MODELS)],
-    )
-    form.choice(
-        "TREND",
-        tr("Trend"),
-        tr("A regional slope or bowl to remove first. Water levels usually have one."),
-        [automatic, *map(trend_label, TRENDS)],
-    )
-    form.choice(
-        "TRANSFORM",
-        tr("Transform"),
-        tr("Logarithms suit concentrations with a few very high values."),
-        [automatic, *transform_labels()],
     )
 
 
@@ -96,26 +71,6 @@ def model_for(run: Run, models: Sequence[Variogram], field: str) -> Variogram:
         )
     run.note(tr("The model of '{model}' is used for '{name}'.", model=models[0].name, name=field))
     return models[0]
-
-
-def fit_fields(run: Run, wells: Wells, progress: Progress) -> list[VariogramFit]:
-    fits = []
-    for field, step in steps(value_fields(run), progress):
-        fit = fit_variogram(
-            wells.points,
-            wells.values(field, for_fit=True),
-            name=field,
-            model=run.choice("MODEL", [None, *MODELS]),
-            trend=run.choice("TREND", [None, *TRENDS]),
-            transform=run.choice("TRANSFORM", [None, *TRANSFORMS]),
-            progress=step,
-        )
-        for note in fit.notes:
-            run.log(f"{field}: {note}")
-        for doubt in fit.warnings:
-            run.warn(doubt)
-        fits.append(fit)
-    return fits
 
 
 def value_fields(run: Run) -> list[str]:

@@ -51,6 +51,23 @@ def plain(text: str) -> str:
     return " ".join("".join(kept).casefold().split())
 
 
+def cell_text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return "" if cell is None else str(cell).strip()
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and _compact(cell) in _BLANKS)
+
+
+def is_numeric(cell: object) -> bool:
+    """Whether the cell is a number or a non-detect, under either decimal mark."""
+    if not isinstance(cell, str):
+        return isinstance(cell, (int, float))
+    return _parse(cell, "", ".")[0] != "?"
+
+
 def _compact(text: str) -> str:
     if not text.isascii():
         text = plain(text).replace("−", "-").replace("–", "-").replace("—", "-").replace("’", "")

@@ -23,13 +23,14 @@ def nondetect_rules() -> list[str]:
     ]
 
 
-def declare_value_rules(form: Form) -> None:
-    form.choice(
-        "NONDETECTS",
-        tr("Take non-detects as"),
-        tr("What a result below the detection limit, such as <0.01, counts as."),
-        nondetect_rules(),
-    )
+def declare_value_rules(form: Form, nondetects: bool = True) -> None:
+    if nondetects:
+        form.choice(
+            "NONDETECTS",
+            tr("Take non-detects as"),
+            tr("What a result below the detection limit, such as <0.01, counts as."),
+            nondetect_rules(),
+        )
     form.text(
         "NODATA",
         tr("No-data codes"),
@@ -72,6 +73,16 @@ def parse_values(run: Run, cells: Sequence[object], name: str, mark: str | None 
 
 
 def apply_nondetect_rule(run: Run, numbers: Numbers, name: str) -> Floats:
+    if not run.given("NONDETECTS"):  # a level has no detection limit
+        if numbers.below.any():
+            run.warn(
+                tr(
+                    "'{name}': values given only as a limit, taken as missing: {count}.",
+                    name=name,
+                    count=int(numbers.below.sum()),
+                )
+            )
+        return numbers.with_nondetects(np.nan)
     stated = int((numbers.below & ~np.isnan(numbers.values)).sum())
     if stated:
         run.warn(

@@ -2,41 +2,23 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...core.arrays import Flags, Floats, Indices
 from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.points import first_rows, group_labels, group_means, neighbour_distances, place_labels
-from ...core.variogram.fit import FEWEST_WELLS
+from ...core.variogram.series import FEWEST_WELLS
 from ..form import POINTS, Form
 from ..run import Run
 from .layers import Table
+from .names import guess
 from .numbers import plain
 from .plane import Plane
+from .sheets.units import unit_key
 from .values import apply_nondetect_rule, parse_values
 
 _CLOSE = 1.0  # metres
-# Names of a field that identifies the well, the likeliest first.
-_ID_NAMES = (
-    r"(well|pozo|clave|cve)(id|no|name|pozo)?",
-    r"(id|no|num|nombre)(de|del)?(well|pozo|sitio)",
-    r"(site|station|sitio|estacion|location)(no|id|code)?",
-    r"(site|station)(nm|name)|name|nombre|codigo|code|id",
-)
-
-
-def name_key(name: str) -> str:
-    """A column's name with case, accents, spaces and punctuation removed."""
-    return re.sub(r"[^a-z0-9]", "", plain(name))
-
-
-def guess_id(names: Sequence[str]) -> str | None:
-    matches = (n for pattern in _ID_NAMES for n in names if re.fullmatch(pattern, name_key(n)))
-    return next(matches, None)
 
 
 def declare_wells(form: Form) -> None:
@@ -71,7 +53,7 @@ class Wells:
         self.row_points = np.full(xy.shape, np.nan)
         self.row_points[located] = self.plane.enter(xy[located], table.crs, table.name)
         named = run.field("ID_FIELD") if parameter == "INPUT" else None
-        self.id_field = named or guess_id(table.fields.names())
+        self.id_field = named or guess(table.fields.names(), "id")
         self.row_names = table.texts(self.id_field) if self.id_field else [""] * len(table)
         labels = place_labels(self.row_points[located])
         if named:
@@ -149,6 +131,7 @@ class Wells:
     def row_values(self, field: str, for_fit: bool = False) -> Floats:
         """A measured field, by the user's rules for non-detects and no-data codes."""
         numbers = parse_values(self.run, self.table.cells(field), field)
+        self._require_one_kind(field, ~np.isnan(numbers.values))
         detected = len(np.unique(self.well[~np.isnan(numbers.values) & ~numbers.below]))
         if for_fit and detected < FEWEST_WELLS and numbers.below.any():
             raise InputError(
@@ -163,6 +146,24 @@ class Wells:
                 )
             )
         return apply_nondetect_rule(self.run, numbers, field)
+
+    def _require_one_kind(self, field: str, rows: Flags) -> None:
+        """The value column of a table of results must not mix parameters or units."""
+        names = self.table.fields.names()
+        if field != guess(names, "value"):
+            return
+        for other in filter(None, (guess(names, "parameter"), guess(names, "unit"))):
+            found = {unit_key(text): text for text in np.compress(rows, self.table.texts(other))}
+            if len(kinds := [text for key, text in found.items() if key]) > 1:
+                raise InputError(
+                    tr(
+                        "Field '{name}' mixes results of several kinds: '{other}' has {kinds}. "
+                        "Use Import wells to get a field for each, or filter the layer.",
+                        name=field,
+                        other=other,
+                        kinds=listing(kinds, 4),
+                    )
+                )
 
     def values(self, field: str, for_fit: bool = False) -> Floats:
         """A measured field for each well: the mean of its rows, or NaN."""

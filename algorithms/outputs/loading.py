@@ -21,7 +21,7 @@ from ..run import Run
 # A layer property. In a saved style it tells ours from a user's own.
 MARK = "wellrank/height"
 _BATCH = "wellrank/batch"
-RASTER, MESH, WELLS, SITES = range(4)
+RASTER, MAIN_RASTER, MESH, WELLS, SITES = range(5)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from .rasters import Raster, declare_cell_size, write_rasters
 from .report import Report
 from .staging import Outputs
 from .variogram_report import scale_name
-from .vectors import Column, write_points, write_table, write_with_fields
+from .vectors import Column, finite_or_none, write_points, write_table, write_with_fields
 
 
 def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
@@ -48,10 +48,6 @@ def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
     form.returns("REL_VAR", tr("Relative variance"))
     form.returns("STANDARD_ERROR", tr("Standard error"))
     form.returns("COVERAGE_WEIGHT_USED", tr("Coverage weight W"))
-
-
-def finite_or_none(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
 
 
 def write_network(outputs: Outputs, network: Network, progress: Progress) -> dict[str, Any]:

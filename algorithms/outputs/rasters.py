@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from ...core.language import tr
 from ...core.progress import Progress
 from ..form import Form
 from . import styles
+from .loading import MAIN_RASTER
 from .staging import Outputs
 
 NODATA = float(np.finfo(np.float32).min)
@@ -31,6 +32,7 @@ class Raster:
     output: str
     bands: Sequence[str]
     ramp: str = "error"
+    on_top: bool = False
 
 
 def declare_cell_size(form: Form) -> None:
@@ -116,6 +118,8 @@ class _GeoTiff:
             )
             return
         style = styles.surface(float(self._low), float(self._high), self._raster.ramp)
+        if self._raster.on_top:
+            style = replace(style, height=MAIN_RASTER)
         outputs.style(name, style)
         with outputs.writing(name) as path:
             options = QgsRasterLayer.LayerOptions(False, outputs.run.context.transformContext())

@@ -107,7 +107,10 @@ class Report:
                 )
             )
             return
-        figure, image = Figure((9.0, height), _DPI, constrained_layout=True), io.BytesIO()
+        figure, image = (
+            Figure((9.0, height), _DPI, constrained_layout={"wspace": 0.07}),
+            io.BytesIO(),
+        )
         FigureCanvasAgg(figure)
         draw(figure)
         figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})

@@ -20,6 +20,7 @@ from qgis.core import (
     QgsRendererRange,
     QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -83,6 +84,27 @@ def network(chosen: str = '"selected" = 1', ranked: bool = True) -> Style:
         )
         if ranked:
             label(layer, f'CASE WHEN {chosen} THEN "rank" END')
+
+    return Style(draw, WELLS)
+
+
+def wells() -> Style:
+    symbol = palette.BLUE, 2.2, "white"
+    return Style(lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(marker(*symbol))), WELLS)
+
+
+def outliers() -> Style:
+    def draw(layer: QgsVectorLayer) -> None:
+        spatial = marker(palette.PROPOSED, 3.4, "white", "square")
+        general = marker(palette.SELECTED, 3.4, "white")
+        rules(
+            layer,
+            [
+                (tr("Outlier among its neighbours"), '"spatial" = 1', spatial),
+                (tr("Outlier in the distribution"), '"outlier" = 1', general),
+                (tr("Other wells"), "ELSE", marker("white", 1.8, palette.INK)),
+            ],
+        )
 
     return Style(draw, WELLS)
 

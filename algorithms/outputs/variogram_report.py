@@ -9,14 +9,13 @@ import numpy as np
 
 from ...core.language import tr
 from ...core.trend import trend_label
-from ...core.variogram.fit import VariogramFit, no_structure_warning
 from ...core.variogram.model import Variogram
 from ...core.variogram.sample import SampleVariogram
 from ...core.variogram.shapes import shape_label
+from ...core.variogram.trust import no_structure_warning
 from . import palette
 from .plots import legend, tidy
 from .report import Report
-from .staging import Outputs
 
 
 def scale_name(model: Variogram) -> str:
@@ -105,14 +104,3 @@ def add_variogram(report: Report, model: Variogram) -> None:
         ),
         3.4,
     )
-
-
-def write_fit_report(outputs: Outputs, fits: Sequence[VariogramFit]) -> None:
-    report = Report(outputs, tr("Variogram fit"))
-    for fit in fits:
-        report.answer(describe(fit.best))
-    alarm_of_no_structure(report, [fit.best for fit in fits])
-    for fit in fits:
-        report.heading(fit.best.name)
-        add_variogram(report, fit.best)
-    report.save()

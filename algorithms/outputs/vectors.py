@@ -29,6 +29,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QVariant
 from ...core.arrays import Floats
 from ...core.errors import InputError, WellRankError
 from ...core.language import listing, tr
+from ..inputs.dates import as_date
 from ..inputs.layers import Table
 from .loading import Style
 from .staging import Outputs
@@ -69,6 +70,18 @@ class _Layer:
     crs: QgsCoordinateReferenceSystem
     count: int
     rows: Callable[[], Iterator[tuple[QgsGeometry | None, list[object]]]]
+
+
+def date_column(days: Floats) -> Column:
+    """Dates, or dates with times if any has one."""
+    moments = [None if math.isnan(day) else as_date(day) for day in days.tolist()]
+    if (np.nan_to_num(days) % 1).any():
+        return Column(QDateTime, [moment and QDateTime(moment) for moment in moments])
+    return Column(QDate, [moment and QDate(moment.date()) for moment in moments])
+
+
+def finite_or_none(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def new_field(name: str, kind: type) -> QgsField:

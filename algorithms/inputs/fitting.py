@@ -1,0 +1,167 @@
+"""The user's choices for a variogram fit, and the fits that they give."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+
+from ...core.errors import InputError
+from ...core.language import tr
+from ...core.progress import Progress, steps
+from ...core.readings import Readings
+from ...core.trend import TRENDS, trend_label
+from ...core.variogram.fit import VariogramFit, fit_readings
+from ...core.variogram.leastsquares import Fixed
+from ...core.variogram.model import TRANSFORMS
+from ...core.variogram.periods import METHODS, fit_jointly
+from ...core.variogram.series import Options
+from ...core.variogram.shapes import SHAPES, shape_label
+from ..form import Form
+from ..run import Run
+from .models import MODELS, transform_labels, value_fields
+from .wells import Wells
+
+
+def declare_trend_and_transform(form: Form) -> None:
+    form.choice(
+        "TREND",
+        tr("Trend"),
+        tr("A regional slope or bowl to remove first. Water levels usually have one."),
+        [tr("automatic"), *map(trend_label, TRENDS)],
+    )
+    form.choice(
+        "TRANSFORM",
+        tr("Transform"),
+        tr("Logarithms suit concentrations with a few very high values."),
+        [tr("automatic"), *transform_labels()],
+    )
+
+
+def read_transform_and_trend(run: Run) -> tuple[str | None, str | None]:
+    return run.choice("TRANSFORM", [None, *TRANSFORMS]), run.choice("TREND", [None, *TRENDS])
+
+
+def declare_fit_choices(form: Form) -> None:
+    form.choice(
+        "MODEL",
+        tr("Model"),
+        tr("The variogram's shape. Automatic takes the one that best predicts left-out wells."),
+        [tr("automatic"), *map(shape_label, MODELS)],
+    )
+    declare_trend_and_transform(form)
+    form.choice(
+        "ANISOTROPY",
+        tr("Range that differs by direction"),
+        tr("Automatic keeps anisotropy only where the wells clearly support it."),
+        [tr("automatic"), tr("never"), tr("always")],
+    )
+    form.choice(
+        "JOINT",
+        tr("The fields are"),
+        tr(
+            "For one parameter read in several periods, a single model rests on more data. "
+            "Fitting it to all of them together is usually the better way."
+        ),
+        [
+            tr("different parameters: a model for each"),
+            tr("periods: one model fitted to all together"),
+            tr("periods: the mean of their models"),
+        ],
+    )
+
+
+def declare_lags(form: Form) -> None:
+    form.number(
+        "MAX_LAG",
+        tr("Largest lag, in metres"),
+        tr("Pairs farther apart are not used. Left empty, it is half the largest separation."),
+    )
+    form.number(
+        "LAG_COUNT",
+        tr("Number of lag classes"),
+        tr("Classes of equal width. Left empty, they are narrower at short distances."),
+        whole=True,
+    )
+
+
+def declare_fit_details(form: Form) -> None:
+    form.choice(
+        "NESTED_MODEL",
+        tr("Second, nested structure"),
+        tr("For variation on two scales. It needs a chosen model as the first."),
+        [tr("none, or automatic"), *map(shape_label, SHAPES)],
+    )
+    form.switch(
+        "ROBUST",
+        tr("Robust sample variogram"),
+        tr("Cressie and Hawkins's estimator, which a few wild values sway less."),
+    )
+    form.switch(
+        "DROP_OUTLIERS",
+        tr("Leave outliers out of the fit"),
+        tr("Those that Explore data flags in the distribution. They stay candidate wells."),
+    )
+    declare_lags(form)
+    held = tr("Left empty, it is fitted.")
+    form.number("NUGGET", tr("Fixed nugget"), held)
+    form.number("PARTIAL_SILL", tr("Fixed partial sill"), held)
+    form.number("RANGE", tr("Fixed range, in metres"), held)
+    form.number("AZIMUTH", tr("Fixed azimuth of the longest range"), held, high=360)
+    form.number("RATIO", tr("Fixed shortest range over longest"), held, high=1)
+    form.text(
+        "NAME",
+        tr("Name of the model of several periods"),
+        tr("Left empty, it is what the fields' names have in common."),
+    )
+
+
+def _options(run: Run) -> Options:
+    transform, trend = read_transform_and_trend(run)
+    model = run.choice("MODEL", [None, *MODELS])
+    options = Options(model, trend, transform, run.choice("ANISOTROPY", [None, False, True]))
+    if not run.given("ROBUST"):  # a tool without the details
+        return options
+    second = run.choice("NESTED_MODEL", [None, *SHAPES])
+    if second and not model:
+        raise InputError(tr("A nested structure needs a first one. Choose the model too."))
+    lag_count = run.size("LAG_COUNT")
+    return replace(
+        options,
+        model=[model, second] if model and second else model,
+        robust=run.switch("ROBUST"),
+        drop_outliers=run.switch("DROP_OUTLIERS"),
+        max_lag=run.size("MAX_LAG"),
+        lag_count=round(lag_count) if lag_count else None,
+        fixed=Fixed(
+            *map(run.optional_number, ("NUGGET", "PARTIAL_SILL", "RANGE", "AZIMUTH", "RATIO"))
+        ),
+    )
+
+
+def fit_fields(run: Run, wells: Wells, progress: Progress) -> list[VariogramFit]:
+    options, fields = _options(run), value_fields(run)
+    readings = [Readings.of(wells.points, wells.values(f, for_fit=True), f) for f in fields]
+    if method := run.choice("JOINT", [None, *METHODS]):
+        shared = os.path.commonprefix(fields).rstrip("0123456789_-. ")
+        name = " ".join(run.text("NAME").split()) or shared or "periods"
+        fits = [fit_jointly(readings, options, name, method, progress)]
+    else:
+        fits = [fit_readings(own, options, step) for own, step in steps(readings, progress)]
+    for fit in fits:
+        for note in fit.notes:
+            run.log(f"{fit.best.name}: {note}")
+        for series in fit._series:
+            if len(series.outliers):
+                values = {
+                    "name": series.readings.name,
+                    "count": len(series.outliers),
+                    "names": wells.names(series.outliers),
+                }
+                run.note(
+                    tr("'{name}': outliers, left out of the fit: {count} ({names}).", **values)
+                    if options.drop_outliers
+                    else tr("'{name}': outliers, kept in the fit: {count} ({names}).", **values)
+                )
+        for doubt in fit.warnings:
+            run.warn(doubt)
+    return fits

@@ -1,0 +1,144 @@
+"""The choices that the kriging tools share: the field, the kind, and the neighbourhood."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.kriging.estimation import KINDS, Kriging, kind_label
+from ...core.kriging.neighbours import Neighbourhood
+from ...core.language import tr
+from ...core.points import neighbour_distances
+from ...core.readings import Readings
+from ..form import Form
+from ..run import Run
+from .models import model_for, read_models, warn_of_fits
+from .values import declare_value_rules
+from .wells import Wells
+
+
+def declare_field(form: Form) -> None:
+    form.field(
+        "FIELD",
+        tr("Value field"),
+        tr("What was measured: a water level or a concentration."),
+        optional=False,
+    )
+
+
+def declare_neighbourhood(form: Form, help: str = "") -> None:
+    form.number(
+        "NEIGHBOURS",
+        tr("Number of neighbours"),
+        help
+        or tr(
+            "Each estimate uses this many nearest wells; 0 uses all. All is best up to a few "
+            "thousand wells, and gives a map with no seams."
+        ),
+        0,
+        whole=True,
+    )
+    form.advanced.number(
+        "RADIUS",
+        tr("Search radius, in metres"),
+        tr("Wells farther than this are not used. Left empty, there is no limit."),
+    )
+    form.advanced.number(
+        "MIN_NEIGHBOURS",
+        tr("Fewest neighbours"),
+        tr("A place with fewer readings than this within the radius gets no estimate."),
+        1,
+        whole=True,
+    )
+
+
+def read_neighbourhood(run: Run) -> Neighbourhood:
+    radius = run.size("RADIUS") or math.inf
+    return Neighbourhood(run.whole("NEIGHBOURS"), radius, run.whole("MIN_NEIGHBOURS"))
+
+
+def declare_kriging(form: Form) -> None:
+    declare_neighbourhood(form)
+    form = form.advanced
+    form.choice(
+        "KIND",
+        tr("Kind of kriging"),
+        tr(
+            "Automatic is ordinary kriging, or universal if the model has a trend. With a trend "
+            "and few neighbours it is residual kriging, which removes one trend for all wells."
+        ),
+        [tr("automatic"), *map(kind_label, KINDS)],
+    )
+    form.number(
+        "KNOWN_MEAN",
+        tr("Known mean, for simple kriging"),
+        tr("On the model's scale. Left empty, it is the mean or trend of the data."),
+        low=None,
+    )
+    form.field(
+        "ERROR_FIELD",
+        tr("Measurement error of each well"),
+        tr("A standard deviation. The map then need not pass exactly through the readings."),
+    )
+    declare_value_rules(form)
+
+
+def read_kriging(run: Run, wells: Wells, block: float | None = None) -> Kriging:
+    field, errors = run.text("FIELD"), run.field("ERROR_FIELD")
+    readings = Readings.of(wells.points, wells.values(field), field)
+    model = replace(model_for(run, read_models(run), field), name=field)
+    warn_of_fits(run, [model])
+    kriging = Kriging(
+        readings,
+        model,
+        read_neighbourhood(run),
+        kind=run.choice("KIND", [None, *KINDS]),
+        mean=run.optional_number("KNOWN_MEAN"),
+        block=block,
+        error_variance=wells.amounts(errors, 0.0) ** 2 if errors else None,
+    )
+    run.note(
+        tr(
+            "Method: {kind}, from {count} wells.",
+            kind=kind_label(kriging.kind),
+            count=len(readings),
+        )
+    )
+    if model.transform == "log":
+        run.note(
+            tr(
+                "'{name}' is kriged as a logarithm. Estimates are transformed back without bias; "
+                "variances stay on the scale of ln({name}).",
+                name=field,
+            )
+        )
+    if kriging.kind == "ordinary" and model.trend != "constant":
+        run.warn(
+            tr(
+                "The model of '{name}' was measured around a trend, which ordinary kriging "
+                "ignores, so its errors are understated. Choose universal or residual kriging.",
+                name=field,
+            )
+        )
+    _warn_of_flat_map(run, kriging)
+    return kriging
+
+
+def _warn_of_flat_map(run: Run, kriging: Kriging) -> None:
+    model, points = kriging.model, kriging.readings.points
+    if len(points) < 2 or not model.bounded:
+        return
+    gap = float(np.quantile(neighbour_distances(points), 0.25))
+    if model.range < gap:
+        run.warn(
+            tr(
+                "The range of '{name}' ({range} m) is shorter than the gaps between most wells "
+                "({gap} m or more), so the map is flat except beside a well. Check that the "
+                "range is in metres.",
+                name=model.name,
+                range=model.range,
+                gap=gap,
+            )
+        )

@@ -1,0 +1,1 @@
+"""Spreadsheets and text tables as offices save them, read into typed columns."""

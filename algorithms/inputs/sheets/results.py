@@ -1,0 +1,188 @@
+"""Tables with one result in each row, turned into a row for each well."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.arrays import Floats, Indices
+from ....core.errors import InputError
+from ....core.language import listing, tr
+from ....core.points import group_labels, members, place_labels
+from ...run import Run
+from ..dates import as_date
+from ..numbers import Numbers, plain
+from ..values import apply_nondetect_rule
+from .units import reconcile
+
+SUMMARIES = ("mean", "median", "latest", "earliest", "minimum", "maximum")
+PERIODS = (None, "year", "quarter", "month", "day")
+_MOST_COLUMNS = 1000
+
+
+def summary_labels() -> list[str]:
+    return [tr("mean"), tr("median"), tr("latest"), tr("earliest"), tr("minimum"), tr("maximum")]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The results of one parameter in one unit, and the rows that they are in."""
+
+    name: str
+    unit: str
+    rows: Indices
+    values: Floats
+
+
+def text_labels(texts: Sequence[str | None]) -> Indices:
+    """Equal for texts that differ only in case, accents and spaces."""
+    keys = {text: plain(text or "") for text in set(texts)}
+    numbers: dict[str, int] = {}
+    return np.array([numbers.setdefault(keys[text], len(numbers)) for text in texts])
+
+
+def split_results(
+    run: Run,
+    name: str,
+    numbers: Numbers,
+    parameters: Sequence[str | None] | None,
+    units: Sequence[str | None] | None,
+) -> list[Results]:
+    """A column's results by parameter, each in one unit, with the rule for non-detects applied."""
+    labels = text_labels(parameters) if parameters else np.zeros(len(numbers.values), dtype=int)
+    found = []
+    for rows in members(labels):
+        own = (parameters[rows[0]] if parameters else None) or name
+        values = apply_nondetect_rule(run, Numbers(numbers.values[rows], numbers.below[rows]), own)
+        rows, values = rows[~np.isnan(values)], values[~np.isnan(values)]
+        factors, final = reconcile(run, own, [units[row] if units else None for row in rows])
+        for unit in dict.fromkeys(final) or [""]:
+            inside = np.array([other == unit for other in final], dtype=bool)
+            label = f"{own} {unit}" if len(set(final)) > 1 else own
+            found.append(Results(label, unit, rows[inside], (values * factors)[inside]))
+    return found
+
+
+def fill_places(run: Run, xy: Floats, names: Sequence[str | None]) -> None:
+    """Rows that name a well but leave out its coordinates take those of its other rows."""
+    labels, filled = text_labels(names), 0
+    for rows in members(labels):
+        missing = np.isnan(xy[rows, 0])
+        if names[rows[0]] and missing.any() and len(np.unique(xy[rows[~missing]], axis=0)) == 1:
+            xy[rows[missing]] = xy[rows[~missing][0]]
+            filled += int(missing.sum())
+    if filled:
+        run.warn(tr("Rows given the place of their well's other rows: {count}.", count=filled))
+
+
+def well_labels(run: Run, xy: Floats, names: Sequence[str | None] | None) -> Indices:
+    """A well is one name at one place."""
+    located = ~np.isnan(xy[:, 0])
+    places = np.full(len(xy), -1)
+    places[located] = place_labels(xy[located], 1e-9)
+    if names is None:
+        return group_labels(places)
+    named = text_labels(names)
+    wells = group_labels(np.column_stack([named, places]))
+    moved = [names[rows[0]] for rows in members(named) if np.ptp(places[rows]) and names[rows[0]]]
+    if moved:
+        run.warn(
+            tr(
+                "Well names that have more than one place, kept as separate wells: {count} "
+                "({names}).",
+                count=len(moved),
+                names=listing(moved),
+            )
+        )
+    return wells
+
+
+def period_names(days: Floats, period: str) -> list[str]:
+    dates = {day: as_date(day) for day in set(days.tolist())}
+    forms = {"year": "%Y", "month": "%Y_%m", "day": "%Y_%m_%d"}
+    names = {
+        day: f"{d.year}_Q{(d.month + 2) // 3}" if period == "quarter" else d.strftime(forms[period])
+        for day, d in dates.items()
+    }
+    return [names[day] for day in days.tolist()]
+
+
+def summarised(wells: Indices, values: Floats, days: Floats, summary: str, count: int) -> Floats:
+    """One value for each of `count` wells. Results of the same moment are averaged."""
+    result = np.full(count, np.nan)
+    functions = {"median": np.median, "minimum": np.min, "maximum": np.max}
+    for well, rows in enumerate(members(wells)):
+        if len(rows):
+            if summary in ("latest", "earliest"):
+                rows = rows[days[rows] == (np.max if summary == "latest" else np.min)(days[rows])]
+            result[well] = functions.get(summary, np.mean)(values[rows])  # type: ignore[operator]
+    return result
+
+
+def field_name(text: str, taken: Sequence[str]) -> str:
+    """Letters, digits and underscores: commas and semicolons would split a list of fields."""
+    letters = unicodedata.normalize("NFKD", text.replace("µ", "u").replace("μ", "u"))
+    name = re.sub(r"[\W_]+", "_", "".join(c for c in letters if not unicodedata.combining(c)))
+    name = first = name.strip("_") or "value"
+    lower, number = {other.lower() for other in taken}, 1
+    while name.lower() in lower:
+        name = f"{first}_{(number := number + 1)}"
+    return name
+
+
+def spread(
+    run: Run, results: Sequence[Results], wells: Indices, days: Floats | None, taken: Sequence[str]
+) -> dict[str, Floats]:
+    """A column for each parameter, or for each parameter and period."""
+    period, summary = run.choice("PERIOD", PERIODS), run.choice("SUMMARY", SUMMARIES)
+    dated = bool(period) or summary in ("latest", "earliest")
+    if dated and days is None:
+        raise InputError(
+            tr("Periods, and the latest or earliest result, need a date column. Set it.")
+        )
+    times = np.zeros(len(wells)) if days is None else days
+    columns: dict[str, Floats] = {}
+    for own in results:
+        run.check()
+        rows, values = own.rows, own.values
+        if dated and (undated := np.isnan(times[rows])).any():
+            run.warn(
+                tr(
+                    "'{name}': results with no date, not used: {count}.",
+                    name=own.name,
+                    count=int(undated.sum()),
+                )
+            )
+            rows, values = rows[~undated], values[~undated]
+        labels = np.array(period_names(times[rows], period) if period else [""] * len(rows))
+        made = []
+        for label in np.unique(labels) if period else [""]:
+            if len(columns) >= _MOST_COLUMNS:
+                raise InputError(
+                    tr(
+                        "There would be over {count} columns. Choose longer periods, or a range "
+                        "of dates.",
+                        count=_MOST_COLUMNS,
+                    )
+                )
+            inside = labels == label if period else np.ones(len(rows), dtype=bool)
+            made.append(field_name(f"{own.name} {label}", [*taken, *columns]))
+            columns[made[-1]] = summarised(
+                wells[rows[inside]], values[inside], times[rows[inside]], summary, wells.max() + 1
+            )
+        run.note(
+            tr(
+                "{fields}: the {summary} of '{name}' at each well. Results: {count}, at {wells} "
+                "wells.",
+                fields=listing(made, 3),
+                summary=run.choice("SUMMARY", summary_labels()),
+                name=f"{own.name} ({own.unit})" if own.unit else own.name,
+                count=len(rows),
+                wells=len(np.unique(wells[rows])),
+            )
+        )
+    return columns

@@ -1,0 +1,93 @@
+"""Where to estimate: at the points of a layer, or over a raster's area."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.core import QgsProcessingParameterExtent
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.grid import Area
+from ...core.language import tr
+from ...core.points import nearest_distances
+from ..form import POINTS, Form
+from ..run import Run
+from .layers import Table, read_polygons
+from .mesh import declare_boundary
+from .wells import Wells
+
+
+@dataclass(frozen=True)
+class Targets:
+    """A table, and a place on the plane for each of its rows; NaN where it has none."""
+
+    table: Table
+    points: Floats
+
+
+def declare_targets(form: Form) -> None:
+    declare_boundary(form)
+    form.add(
+        QgsProcessingParameterExtent("EXTENT", tr("Raster extent"), optional=True),
+        tr("Left empty, the raster covers the boundary, or else the wells with a margin."),
+    )
+    form.layer(
+        "TARGETS",
+        tr("Points to estimate at"),
+        tr("Left empty, the estimated points are the wells, those with no value included."),
+        POINTS,
+        optional=True,
+    )
+
+
+def read_targets(run: Run, wells: Wells, parameter: str = "TARGETS") -> Targets:
+    if not run.given(parameter):
+        return Targets(wells.table, wells.row_points)
+    table = Table(run, parameter)
+    xy = table.coordinates()
+    located = ~np.isnan(xy[:, 0])
+    xy[located] = wells.plane.enter(xy[located], table.crs, table.name)
+    _warn_if_remote(run, wells, xy[located], table.name)
+    return Targets(table, xy)
+
+
+def read_area(run: Run, wells: Wells) -> Area:
+    if boundary := read_polygons(run, "BOUNDARY", wells.plane):
+        area = Area.inside(boundary)
+    else:
+        low, high = wells.points.min(axis=0), wells.points.max(axis=0)
+        margin = 0.05 * float((high - low).max()) or 1000.0
+        area = Area(low - margin, high + margin)
+    if run.given("EXTENT"):
+        arguments = run.parameters, "EXTENT", run.context
+        box = run.algorithm.parameterAsExtent(*arguments)
+        crs = run.algorithm.parameterAsExtentCrs(*arguments)
+        if box.isEmpty():
+            raise InputError(tr("The extent of the raster is empty. Give it a width and a height."))
+        x = np.linspace(box.xMinimum(), box.xMaximum(), 11)
+        y = np.linspace(box.yMinimum(), box.yMaximum(), 11)
+        # Typed with no CRS, an extent is in the wells' own.
+        net = wells.plane.enter(
+            np.column_stack([np.tile(x, 11), np.repeat(y, 11)]),
+            crs if crs.isValid() else wells.table.crs,
+            run.label("EXTENT"),
+        )
+        area = replace(area, low=net.min(axis=0), high=net.max(axis=0))
+    nearest = wells.points.clip(area.low, area.high)
+    _warn_if_remote(run, wells, nearest, run.label("EXTENT"))
+    return area
+
+
+def _warn_if_remote(run: Run, wells: Wells, points: Floats, what: str) -> None:
+    gap = float(nearest_distances(points, wells.points).min())
+    if gap > max(float(np.ptp(wells.points, axis=0).max()), 10_000.0):
+        run.warn(
+            tr(
+                "'{what}' is {gap} m from the nearest well, so its estimates are only the mean "
+                "or trend. Check its CRS.",
+                what=what,
+                gap=gap,
+            )
+        )

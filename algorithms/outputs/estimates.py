@@ -1,0 +1,87 @@
+"""The outputs of the kriging tools: estimate and variance, as rasters and at points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.grid import Surface
+from ...core.language import tr
+from ...core.progress import Progress
+from ..form import Form
+from ..inputs.targets import Targets, read_area
+from ..inputs.wells import Wells
+from .rasters import Raster, declare_cell_size, write_rasters
+from .staging import Outputs
+from .vectors import Column
+
+
+def declare_estimates(form: Form) -> None:
+    declare_cell_size(form)
+    form.raster_output("OUTPUT_ESTIMATE", tr("Estimate"), tr("The map, in the data's units."))
+    form.raster_output(
+        "OUTPUT_VARIANCE",
+        tr("Error variance"),
+        tr("The square of the map's standard error; that of logarithms if the model takes them."),
+    )
+    form.layer_output(
+        "OUTPUT_POINTS",
+        tr("Estimated points"),
+        tr("Every target point, with estimate, variance and var_scale added."),
+        by_default=False,
+    )
+
+
+def estimate_rasters(names: Sequence[str], transform: str) -> list[Raster]:
+    scaled = [f"ln({name})" if transform == "log" else name for name in names]
+    return [
+        Raster("OUTPUT_ESTIMATE", names, "value", on_top=True),
+        Raster("OUTPUT_VARIANCE", [tr("variance of {name}", name=name) for name in scaled]),
+    ]
+
+
+def write_maps(
+    outputs: Outputs, wells: Wells, rasters: Sequence[Raster], surface: Surface, progress: Progress
+) -> None:
+    """The wanted rasters, with a count of the cells that got no estimate."""
+    if not any(outputs.wanted(raster.output) for raster in rasters):
+        return
+    counts = np.zeros(2, dtype=int)
+
+    def counted(points: Floats, step: Progress) -> Floats:
+        values = surface(points, step)
+        counts[:] += np.isnan(values[0]).sum(), len(points)
+        return values
+
+    write_rasters(
+        outputs, rasters, counted, read_area(outputs.run, wells), wells.plane.crs, progress
+    )
+    if counts[0]:
+        outputs.run.warn(
+            tr(
+                "Cells with too few neighbours, left as no-data: {count} of {total}.",
+                count=int(counts[0]),
+                total=int(counts[1]),
+            )
+        )
+
+
+def at_targets(outputs: Outputs, targets: Targets, surface: Surface, progress: Progress) -> Floats:
+    """The surface's rows, with a value for each row of the targets' table."""
+    located = ~np.isnan(targets.points[:, 0])
+    found = surface(targets.points[located], progress)
+    if missed := int(np.isnan(found[0]).sum()):
+        outputs.run.warn(tr("Points with too few neighbours, left empty: {count}.", count=missed))
+    values = np.full((len(found), len(located)), np.nan)
+    values[:, located] = found
+    return values
+
+
+def estimate_columns(estimate: Floats, variance: Floats, transform: str) -> dict[str, Column]:
+    return {
+        "estimate": Column(float, estimate),
+        "variance": Column(float, variance),
+        "var_scale": Column(str, ["ln" if transform == "log" else "data"] * len(estimate)),
+    }
