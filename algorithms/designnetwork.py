@@ -21,7 +21,7 @@ from .inputs.models import (
 )
 from .inputs.values import declare_value_rules
 from .inputs.wells import declare_wells, read_wells
-from .network import declare_ranking, rank_network
+from .network import declare_ranking, declare_time_limit, rank_network, refined
 from .outputs.models import write_variograms
 from .outputs.network import declare_network_outputs, write_mesh, write_network
 from .outputs.staging import Outputs
@@ -50,7 +50,13 @@ class DesignNetwork(Algorithm):
         declare_fields(form)
         declare_boundary(form)
         declare_ranking(form)
+        form.switch(
+            "EXCHANGES",
+            tr("Refine the selection by exchanges"),
+            tr("Swaps selected wells for others while that lowers the error. Their number stays."),
+        )
         more = form.advanced
+        declare_time_limit(more)
         declare_variogram(more, True, tr("A model file to use in place of the automatic fit."))
         declare_fit_choices(more)
         declare_value_rules(more)
@@ -72,6 +78,8 @@ class DesignNetwork(Algorithm):
             models = [fit.best for fit in fit_fields(run, wells, run.progress(0.02, 0.25))]
         write_variograms(outputs, "OUTPUT_VARIOGRAM", models)
         mesh = build_mesh(run, wells, models, boundary)
-        network = rank_network(run, wells, mesh, models, boundary, run.progress(0.3, 0.6))
+        network = rank_network(run, wells, mesh, models, boundary, run.progress(0.3, 0.5))
+        if run.switch("EXCHANGES"):
+            network = refined(run, network, run.progress(0.5, 0.6))
         write_mesh(outputs, "OUTPUT_MESH", mesh, wells, dot=0.5)
         return write_network(outputs, network, run.progress(0.6, 1.0))

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Indices
 from ..core.design.coverage import DEFINITIONS, coverage_weights
+from ..core.design.optimum import TIME_LIMIT, Optimum, optimise, ranking_of
 from ..core.design.problem import Problem
 from ..core.design.ranking import Ranking, rank_problem
 from ..core.design.selection import Rules
@@ -22,11 +23,12 @@ from ..core.polygons import Polygon
 from ..core.progress import Progress, part
 from ..core.variogram.model import Variogram
 from .form import Form
+from .inputs.limits import declare_limits, read_costs, read_limits
 from .inputs.problem import declare_candidates, declare_problem, read_candidates, read_problem
 from .inputs.wells import Wells
 from .run import Run
 
-STOPS = ("percent", "count", "standard_error")
+STOPS = ("percent", "count", "standard_error", "budget")
 
 
 @dataclass(eq=False)
@@ -41,6 +43,7 @@ class Network:
     coverage: Floats
     automatic: bool
     boundary: Sequence[Polygon] | None
+    optimum: Optimum | None = None
     _maxima: Floats | None = field(default=None, init=False)
 
     @property
@@ -57,7 +60,8 @@ class Network:
 
     @property
     def total_variance(self) -> Floats:
-        return self.ranking.mean_variance * self.problem.mesh.weights.sum()
+        whole = self.problem.objective == "aquifer"
+        return self.ranking.mean_variance * (1.0 if whole else self.problem.mesh.weights.sum())
 
     def max_variance(self, progress: Progress) -> Floats:
         if self._maxima is None:
@@ -86,19 +90,21 @@ def declare_ranking(form: Form) -> None:
             tr("a percent of the possible error reduction"),
             tr("a number of wells"),
             tr("a standard error"),
+            tr("a budget"),
         ],
     )
     form.number(
         "STOP_VALUE",
         tr("Value to reach"),
         tr(
-            "A percent, a number of wells, or a standard error. That error is in the parameter's "
-            "own units (logarithms, if transformed); for several parameters it is relative, "
-            "where 1 is the error with no wells."
+            "A percent, a number of wells, a standard error or a budget. The error is in the "
+            "parameter's own units (logarithms, if transformed); for several parameters it is "
+            "relative, where 1 is the error with no wells."
         ),
         90,
     )
     declare_candidates(form)
+    declare_limits(form)
     declare_problem(form)
     form = form.advanced
     form.field(
@@ -157,7 +163,9 @@ def rank_network(
 ) -> Network:
     stop, keep = read_stop(run), read_candidates(run, wells)
     weights = run.field("WEIGHT_FIELD")
-    rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)))
+    budget = run.number("STOP_VALUE") if run.choice("STOP", STOPS) == "budget" else None
+    limits = read_limits(run, wells, read_costs(run, wells), budget)
+    rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)), limits)
     problem = read_problem(run, wells, mesh, models, part(progress, 0.0, 0.3))
     coverage = coverage_weights(
         wells.points,
@@ -179,32 +187,97 @@ def rank_network(
         rules = replace(rules, coverage=coverage, coverage_weight=weight)
         ranking = rank_problem(problem, rules, limit, rest)
     network = Network(wells, problem, ranking, plain, stop(ranking), coverage, automatic, boundary)
-    _warn_of_stop(run, network, int(keep.sum()))
+    _warn_of_stop(run, network)
     return network
 
 
-def _warn_of_stop(run: Run, network: Network, kept: int) -> None:
+def declare_time_limit(form: Form) -> None:
+    form.number(
+        "TIME_LIMIT",
+        tr("Time limit of the search, in seconds"),
+        tr("When it runs out, the best set so far is kept. 0 is no limit."),
+        TIME_LIMIT,
+    )
+
+
+def read_time_limit(run: Run) -> float:
+    return run.size("TIME_LIMIT") or np.inf
+
+
+def warn_of_search(run: Run, optimum: Optimum) -> None:
+    if not optimum.finished:
+        run.warn(tr("The search reached its time limit. A longer one may find a better set."))
+
+
+def refined(run: Run, network: Network, progress: Progress) -> Network:
+    """The network after exchanges, which keep to its limits."""
+    ranking = network.ranking
+    if network.automatic or ranking.coverage_weight:
+        raise InputError(
+            tr(
+                "Exchanges seek the least error, and would undo the coverage weight. Use one of "
+                "the two."
+            )
+        )
+    if run.given("WEIGHT_FIELD"):
+        run.warn(tr("Exchanges ignore the wells' weights, except that 0 is never swapped in."))
+    optimum = optimise(
+        ranking, network.size, "exchanges", read_time_limit(run), part(progress, 0, 0.8)
+    )
+    warn_of_search(run, optimum)
+    ranking = ranking_of(optimum, len(ranking.order), part(progress, 0.8, 1.0))
+    return replace(
+        network, ranking=ranking, selected=ranking.order[: network.size], optimum=optimum
+    )
+
+
+def _warn_of_stop(run: Run, network: Network) -> None:
     rule, value = run.choice("STOP", STOPS), run.number("STOP_VALUE")
-    error = float(network.ranking.standard_error[network.size])
-    reached = {"percent": network.percent, "count": float(network.size), "standard_error": error}[
-        rule
-    ]
+    ranking, size = network.ranking, network.size
+    error, cost = float(ranking.standard_error[size]), float(ranking.cost[size])
+    reached = {"percent": network.percent, "count": float(size), "standard_error": error}.get(
+        rule, value
+    )
     if not (reached <= value if rule == "standard_error" else reached >= value - 1e-9):
         run.warn(
             tr(
-                "The target of {value} cannot be reached: all {count} ranked wells give {reached}, "
-                "and all are selected. Ease the target, rank more wells, or add new ones.",
+                "The target of {value} cannot be reached: all {count} wells that are ranked and "
+                "allowed give {reached}, and all are selected. Ease the target or the limits, rank "
+                "more wells, or add new ones.",
                 value=value,
-                count=network.size,
+                count=size,
                 reached=reached,
             )
         )
-    if rule == "count" and kept > value:
+    limits = ranking._rules.limits
+    if (rule == "count" and size > value) or not limits.affords(cost):
         run.warn(
             tr(
-                "There are more kept wells ({kept}) than the {count} asked for; all are selected.",
-                kept=kept,
-                count=value,
+                "The kept wells and those that the zones need come to {needed}, more than the "
+                "{value} asked for; all are selected.",
+                needed=cost if rule == "budget" else size,
+                value=value,
+            )
+        )
+    if limits.zones is not None:
+        unmet = limits.shortfall(network.selected) > limits.shortfall(
+            np.arange(len(limits.zones))
+        ).clip(0)
+        if unmet.any():
+            run.warn(
+                tr(
+                    "Zones left short of wells by the spacing, the budget or the last rank: "
+                    "{count}.",
+                    count=int(unmet.sum()),
+                )
+            )
+    if ranking._stuck(
+        network.problem.least_variance() if network.problem.objective == "worst" else 0.0
+    ):
+        run.warn(
+            tr(
+                "No well lowers the error at the worst node, so the order and the percent follow "
+                "the mean error. Trim the mesh, or propose new wells."
             )
         )
     if rule == "standard_error" and len(network.problem.models) > 1:

@@ -11,11 +11,14 @@ from .coverageweights import CoverageWeights
 from .crossvalidate import CrossValidate
 from .definevariogram import DefineVariogram
 from .designnetwork import DesignNetwork
+from .evaluatenetwork import EvaluateNetwork
 from .explore import Explore
 from .fitvariogram import FitVariogram
 from .importwells import ImportWells
 from .krige import Krige
+from .optimizenetwork import OptimizeNetwork
 from .preparelevels import PrepareLevels
+from .proposewells import ProposeWells
 from .rankwells import RankWells
 
 ALGORITHMS = (
@@ -30,6 +33,9 @@ ALGORITHMS = (
     BuildMesh,
     CoverageWeights,
     RankWells,
+    OptimizeNetwork,
+    ProposeWells,
+    EvaluateNetwork,
 )
 
 

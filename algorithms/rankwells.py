@@ -6,9 +6,9 @@ from typing import Any
 
 from ..core.language import tr
 from .base import Algorithm
-from .form import POLYGONS, Form
+from .form import Form
 from .inputs.layers import read_polygons
-from .inputs.mesh import declare_mesh, read_mesh
+from .inputs.mesh import declare_clip, declare_mesh, read_mesh
 from .inputs.models import declare_variogram, read_models, warn_of_fits
 from .inputs.wells import declare_wells, read_wells
 from .network import declare_ranking, rank_network
@@ -39,13 +39,7 @@ class RankWells(Algorithm):
         declare_mesh(form)
         declare_variogram(form)
         declare_ranking(form)
-        form.advanced.layer(
-            "BOUNDARY",
-            tr("Clip the raster to"),
-            tr("Without it, the raster covers the mesh."),
-            POLYGONS,
-            optional=True,
-        )
+        declare_clip(form.advanced)
         declare_network_outputs(form)
 
     def execute(self, run: Run, outputs: Outputs) -> dict[str, Any]:

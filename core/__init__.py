@@ -9,7 +9,9 @@ Coordinates are plane metres. The names below are the public API; the modules ar
 """
 
 from .design.coverage import Coverage, coverage_weights
+from .design.optimum import Optimum, optimize_network
 from .design.ranking import Ranking, rank_wells
+from .design.sites import Proposal, propose_wells
 from .errors import Cancelled, InputError, WellRankError
 from .kriging.estimation import Estimates, krige
 from .kriging.validation import Validation, cross_validate
@@ -25,6 +27,8 @@ __all__ = [
     "Estimates",
     "InputError",
     "Mesh",
+    "Optimum",
+    "Proposal",
     "Ranking",
     "Structure",
     "Validation",
@@ -39,6 +43,8 @@ __all__ = [
     "grid_mesh",
     "krige",
     "load_variograms",
+    "optimize_network",
+    "propose_wells",
     "rank_wells",
     "save_variograms",
 ]

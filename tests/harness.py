@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -62,6 +63,21 @@ class Profile:
         done = self.attempt(algorithm, **parameters)
         assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout[done.stdout.index("{") :])["results"]
+
+    def follow(self, page, folder):
+        """Run the shell commands of a page of the manual, and return its text on one line."""
+        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+        script = "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL))
+        sample = {"SAMPLE": str(self.plugin / "resources/sample"), "QT_QPA_PLATFORM": "offscreen"}
+        done = subprocess.run(
+            ["sh", "-ec", script.replace("qgis_process ", f"{self.program} ")],
+            env={**self.environment, **sample},
+            cwd=folder,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+        return " ".join(text.split())
 
     def desktop(self, script, folder, language="en", screen="1366x768x24"):
         """Run a script from tests/desktop in the QGIS desktop, and return what it recorded."""

@@ -1,5 +1,7 @@
 """Slow, plain routes to the same numbers. Nothing here calls the product's mathematics."""
 
+from dataclasses import replace
+
 import numpy as np
 
 TERMS = {"known": 0, "constant": 1, "linear": 3, "quadratic": 6}
@@ -7,7 +9,7 @@ TERMS = {"known": 0, "constant": 1, "linear": 3, "quadratic": 6}
 
 def covariance(model, a, b):
     dx, dy = (a[:, None, axis] - b[None, :, axis] for axis in (0, 1))
-    matrix = model.nugget * (np.hypot(dx, dy) == 0)
+    matrix = model.nugget * (np.hypot(dx, dy) < 1e-6)
     for s in model.structures:
         angle = np.radians(s.azimuth)
         along = dx * np.sin(angle) + dy * np.cos(angle)
@@ -88,3 +90,37 @@ def relative_variance(network, wells, nodes, models, mean, shares=None, weights=
         for m in models
     ]
     return np.average(own, weights=shares)
+
+
+def objective(wells, nodes, models, mean, kind, side):
+    """`rel_var` of these wells, with every support written out as a weighted sum of points."""
+    steps, weights = np.polynomial.legendre.leggauss(4)
+    offsets = side / 2 * np.array([(x, y) for x in steps for y in steps])
+    points, mix = nodes, np.eye(len(nodes))
+    if kind == "blocks":
+        points = (nodes[:, None] + offsets).reshape(-1, 2)
+        mix = np.kron(mix, np.outer(weights, weights).ravel() / 4)
+    elif kind == "aquifer":
+        mix = mix.mean(axis=0, keepdims=True)
+    total = 0
+    for model in models:
+        terms, around = terms_of(model, mean), np.vstack([wells, nodes])
+        if len(wells) < terms:
+            return np.inf
+        target = model if kind in ("points", "worst") else replace(model, nugget=0)
+        support = mix[0] > 0
+        own = (
+            mix[0, support] @ covariance(target, points[support], points[support]) @ mix[0, support]
+        )
+        total += (
+            solve(
+                covariance(model, wells, wells),
+                covariance(target, wells, points) @ mix.T,
+                own,
+                drift(wells, terms, around),
+                mix @ drift(points, terms, around),
+            )[1]
+            / model.sill
+            / len(models)
+        )
+    return total.max() if kind == "worst" else total.mean()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 
@@ -15,7 +16,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.arrays import Flags, Floats
+from ...core.arrays import Flags, Floats, Indices
 from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.polygons import Polygon
@@ -65,6 +66,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.features)
+
+    def only(self, rows: Indices) -> Table:
+        part = copy.copy(self)
+        part.features = [self.features[row] for row in rows]
+        return part
 
     def has(self, field: str) -> bool:
         return bool(self.fields.lookupField(field) >= 0)

@@ -42,6 +42,16 @@ def declare_boundary(form: Form) -> None:
     )
 
 
+def declare_clip(form: Form) -> None:
+    form.layer(
+        "BOUNDARY",
+        tr("Clip the raster to"),
+        tr("Without it, the raster covers the mesh."),
+        POLYGONS,
+        optional=True,
+    )
+
+
 def declare_mesh_choices(form: Form) -> None:
     form.number(
         "SPACING",

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Flags, Floats
+from ...core.design.objectives import OBJECTIVES, objective_label
 from ...core.design.problem import Problem
 from ...core.errors import InputError
 from ...core.language import listing, tr
@@ -32,8 +33,40 @@ def declare_candidates(form: Form) -> None:
     )
 
 
+def declare_network_field(form: Form, help: str) -> None:
+    form.field(
+        "NETWORK_FIELD",
+        tr("Wells that are in the network"),
+        tr("A field with 1 or yes for the monitored wells.") + " " + help,
+    )
+
+
+def keep_network(run: Run, wells: Wells, field: str | None) -> None:
+    """Cut the wells down to those that the field marks."""
+    if field:
+        inside = wells.flagged(field)
+        if not inside.any():
+            raise InputError(tr("Field '{name}' marks no well. Choose another field.", name=field))
+        wells.without(~inside)
+        run.note(tr("Wells in the network, by '{name}': {count}.", name=field, count=len(wells)))
+
+
 def declare_problem(form: Form) -> None:
     form = form.advanced
+    form.choice(
+        "OBJECTIVE",
+        tr("What to make small"),
+        tr(
+            "The mean error suits a map, blocks a flow model's cells, and the aquifer-wide mean a "
+            "water balance. The worst node limits the error everywhere."
+        ),
+        [*map(objective_label, OBJECTIVES)],
+    )
+    form.number(
+        "BLOCK_SIZE",
+        tr("Block size, in metres"),
+        tr("For the objective over blocks. Left empty, it is the mesh's spacing."),
+    )
     declare_well_id(form)
     form.choice(
         "MEAN",
@@ -83,27 +116,45 @@ def read_candidates(run: Run, wells: Wells) -> Flags:
 
 
 def read_problem(
-    run: Run, wells: Wells, mesh: Mesh, models: Sequence[Variogram], progress: Progress
+    run: Run,
+    wells: Wells,
+    mesh: Mesh,
+    models: Sequence[Variogram],
+    progress: Progress,
+    sites: Floats | None = None,
 ) -> Problem:
+    """`sites` are further candidates, with no measurement error."""
     names = [model.name for model in models]
     mean = run.choice("MEAN", MEANS)
     if mean == "known" and not all(model.bounded for model in models):
         mean = "constant"
         run.warn(tr("A power model has no sill, so the mean is taken as an unknown constant."))
+    points = wells.points if sites is None else np.vstack([wells.points, sites])
+    errors = _error_variances(run, wells, names)
+    if errors is not None:
+        errors = np.concatenate(
+            [errors, np.zeros((*errors.shape[:-1], len(points) - len(wells)))], -1
+        )
     problem = Problem(
-        wells.points,
+        points,
         mesh,
         models,
+        objective=run.choice("OBJECTIVE", OBJECTIVES),
+        block=run.size("BLOCK_SIZE"),
         mean=mean,
         parameter_weights=parameter_weights(run, names),
-        error_variance=_error_variances(run, wells, names),
+        error_variance=errors,
         progress=progress,
     )
+    if problem.block:
+        run.note(tr("Errors are those of blocks {size} m wide.", size=problem.block))
+    if problem.objective == "worst" and np.ptp(mesh.weights[mesh.weights > 0]):
+        run.warn(tr("For the worst node, the nodes' weights only break ties."))
     for model, prior in zip(models, problem.priors):
         if prior.stabilised:
             run.warn(stabilised_warning(model.name))
     far = int((problem.node_gaps > max(model.range for model in models)).sum())
-    if far and all(model.bounded for model in models):
+    if far and sites is None and all(model.bounded for model in models):
         run.warn(
             tr(
                 "Mesh nodes out of every well's range, where only a new well would help: "

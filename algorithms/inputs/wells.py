@@ -73,7 +73,9 @@ class Wells:
     def without(self, excluded: Flags) -> None:
         """Drop these wells from the candidates. Their rows stay in the table."""
         located = np.flatnonzero((self.well >= 0) & ~excluded[self.well])
+        speakers = self.rows[~excluded]
         self._assign(located, group_labels(self.well[located]))
+        self.rows[self.well[speakers]] = speakers
 
     @property
     def repeats(self) -> Indices:

@@ -15,6 +15,7 @@ from ..inputs.wells import Wells
 from ..network import Network
 from . import styles
 from .network_report import add_network, coverage_verdict, headline
+from .optimum_report import optimum_verdict
 from .rasters import Raster, declare_cell_size, write_rasters
 from .report import Report
 from .staging import Outputs
@@ -47,12 +48,15 @@ def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
     form.returns("PCT_MAX", tr("Percent of the possible error reduction"))
     form.returns("REL_VAR", tr("Relative variance"))
     form.returns("STANDARD_ERROR", tr("Standard error"))
+    form.returns("TOTAL_COST", tr("Cost of the selected wells"))
     form.returns("COVERAGE_WEIGHT_USED", tr("Coverage weight W"))
 
 
 def write_network(outputs: Outputs, network: Network, progress: Progress) -> dict[str, Any]:
     run, ranking, wells, size = outputs.run, network.ranking, network.wells, network.size
     run.log(headline(network))
+    if network.optimum:
+        run.log(optimum_verdict(network.optimum))
     if network.automatic or ranking.coverage_weight:
         run.log(coverage_verdict(network))
     ranks = _row_ranks(network)
@@ -88,6 +92,7 @@ def write_network(outputs: Outputs, network: Network, progress: Progress) -> dic
         "PCT_MAX": finite_or_none(network.percent),
         "REL_VAR": finite_or_none(ranking.rel_var[size]),
         "STANDARD_ERROR": finite_or_none(ranking.standard_error[size]),
+        "TOTAL_COST": None if ranking._rules.limits.costs is None else float(ranking.cost[size]),
         "COVERAGE_WEIGHT_USED": ranking.coverage_weight,
     }
 

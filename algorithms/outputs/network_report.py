@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.design.objectives import objective_label
 from ...core.design.ranking import worst_order
 from ...core.design.tradeoff import WEIGHT_GRID, extra_error, spread
 from ...core.grid import Grid
@@ -16,6 +17,7 @@ from ...core.progress import Progress, part
 from ...core.variogram.files import variograms_text
 from ..network import Network
 from . import palette, plots
+from .optimum_report import optimum_verdict
 from .report import Report
 from .variogram_report import add_variogram, alarm_of_no_structure, scale_name
 
@@ -41,6 +43,8 @@ def headline(network: Network) -> str:
 def add_network(report: Report, network: Network, progress: Progress) -> None:
     models = network.problem.models
     report.answer(headline(network))
+    if network.optimum:
+        report.answer(optimum_verdict(network.optimum))
     alarm_of_no_structure(report, models)
     report.text(
         tr(
@@ -50,6 +54,16 @@ def add_network(report: Report, network: Network, progress: Progress) -> None:
             names=listing([network.wells.name(well) for well in network.selected[:5]]),
         )
     )
+    if network.problem.objective != "points":
+        label = objective_label(network.problem.objective)
+        report.text(tr("The aim is to lower {objective}.", objective=label))
+    if network.ranking._rules.limits.costs is not None:
+        report.text(
+            tr(
+                "Wells are ranked by their gain for their cost. The selected ones cost {cost}.",
+                cost=float(network.ranking.cost[network.size]),
+            )
+        )
     _add_summary(report, network)
     if report.run.warnings:
         report.text(tr("Warnings, listed below: {count}.", count=len(report.run.warnings)))
@@ -82,7 +96,9 @@ def _add_summary(report: Report, network: Network) -> None:
     whole = len(network.ranking.order) == len(network.wells)
     report.table(
         [
-            tr("Standard error of the map"),
+            tr("Standard error of the aquifer-wide mean")
+            if network.problem.objective == "aquifer"
+            else tr("Standard error of the map"),
             tr("With no wells"),
             tr("With these {count}", count=network.size),
             tr("With all {count}", count=len(errors) - 1)
@@ -131,6 +147,8 @@ def draw_orders(axes: Any, network: Network, worst: Floats) -> None:
     axes.plot(_finite(worst), "--", color=palette.GREY, label=tr("Worst order"))
     axes.plot(_finite(best), color=palette.BLUE, linewidth=3.2, label=tr("Best order (W = 0)"))
     label = tr("Chosen order (W = {weight})", weight=weight)
+    if network.optimum:
+        label = tr("The optimised set first")
     axes.plot(_finite(chosen), color=palette.SELECTED, linewidth=1.3, label=label)
     label = tr("Selected: {count}", count=size)
     axes.plot(

@@ -85,6 +85,11 @@ def colour_bar(axes: Any, drawn: Any, label: str) -> None:
     bar.outline.set_visible(False)
 
 
+def shared_limits(*maps: Floats) -> tuple[float, float] | None:
+    known = np.concatenate([values[np.isfinite(values)] for values in maps])
+    return (float(known.min()), float(known.max())) if len(known) else None
+
+
 def draw_surface(
     axes: Any,
     grid: Grid,
@@ -108,7 +113,14 @@ def draw_surface(
         colour_bar(axes, image, label)
 
 
-def draw_values(axes: Any, points: Floats, values: Floats, label: str, ramp: str = "value") -> None:
+def draw_values(
+    axes: Any,
+    points: Floats,
+    values: Floats,
+    label: str,
+    ramp: str = "value",
+    outlined: bool = True,
+) -> None:
     most = float(np.nanmax(np.abs(values))) or 1.0
     limits = {"vmin": -most, "vmax": most} if ramp == "signed" else {}
     order = np.argsort(np.abs(values))
@@ -118,7 +130,7 @@ def draw_values(axes: Any, points: Floats, values: Floats, label: str, ramp: str
         s=30 if len(points) < 500 else 12,
         cmap=colours(ramp),
         edgecolors=palette.INK,
-        linewidths=0.3,
+        linewidths=0.3 * outlined,
         zorder=3,
         **limits,
     )

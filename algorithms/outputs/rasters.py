@@ -39,7 +39,7 @@ def declare_cell_size(form: Form) -> None:
     form.number(
         "CELL_SIZE",
         tr("Raster cell size, in metres"),
-        tr("Left empty, the raster is about 400 cells across."),
+        tr("Left empty, the raster is a few hundred cells across."),
     )
 
 
@@ -50,13 +50,14 @@ def write_rasters(
     area: Area,
     crs: QgsCoordinateReferenceSystem,
     progress: Progress,
+    cells_across: int = 400,
 ) -> None:
     """Write those of the rasters that are wanted. The surface gives all their bands, in order."""
     starts = np.cumsum([0, *(len(raster.bands) for raster in rasters)])
     wanted = [index for index, raster in enumerate(rasters) if outputs.wanted(raster.output)]
     if not wanted:
         return
-    grid = Grid.over(area, outputs.run.size("CELL_SIZE"))
+    grid = Grid.over(area, outputs.run.size("CELL_SIZE"), cells_across)
     files: dict[int, _GeoTiff] = {}
     try:
         for index in wanted:

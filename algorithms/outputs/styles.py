@@ -30,7 +30,7 @@ from qgis.PyQt.QtGui import QColor
 from ...core.arrays import Floats
 from ...core.language import number, tr
 from . import palette
-from .loading import MESH, RASTER, WELLS, Style
+from .loading import MESH, RASTER, SITES, WELLS, Style
 
 
 def marker(colour: str, size: float, outline: str | None = None, shape: str = "circle") -> object:
@@ -40,7 +40,7 @@ def marker(colour: str, size: float, outline: str | None = None, shape: str = "c
     return QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), **edge})
 
 
-def label(layer: QgsVectorLayer, expression: str) -> None:
+def label(layer: QgsVectorLayer, expression: str, gap: float = 1.6) -> None:
     text = QgsTextFormat()
     font = text.font()
     font.setBold(True)
@@ -53,7 +53,7 @@ def label(layer: QgsVectorLayer, expression: str) -> None:
     halo.setColor(QColor("white"))
     text.setBuffer(halo)
     settings = QgsPalLayerSettings()
-    settings.fieldName, settings.isExpression, settings.dist = expression, True, 1.6
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, gap
     settings.setFormat(text)
     obstacles = settings.obstacleSettings()
     obstacles.setIsObstacle(False)
@@ -86,6 +86,14 @@ def network(chosen: str = '"selected" = 1', ranked: bool = True) -> Style:
             label(layer, f'CASE WHEN {chosen} THEN "rank" END')
 
     return Style(draw, WELLS)
+
+
+def sites() -> Style:
+    def draw(layer: QgsVectorLayer) -> None:
+        layer.setRenderer(QgsSingleSymbolRenderer(marker(palette.PROPOSED, 6, "white", "star")))
+        label(layer, '"rank"', 2.6)
+
+    return Style(draw, SITES)
 
 
 def wells() -> Style:

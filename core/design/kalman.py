@@ -14,7 +14,7 @@ from ..arrays import Flags, Floats
 from .prior import Prior
 
 # A reading whose error variance has fallen to this share of the sill is already known.
-_KNOWN = 1e-12
+KNOWN = 1e-12
 # A reading with this share of its squared drift left says nothing new about the drift.
 _SAME_DRIFT = 1e-12
 # Wells that barely fix the drift inflate S. Past this many sills, the lost digits matter.
@@ -27,7 +27,7 @@ class KalmanFilter:
         self.prior = prior
         self.readings: list[int] = []
         self._count = len(prior.sites)
-        self._known = _KNOWN * prior.sills
+        self._known = KNOWN * prior.sills
         self._reset()
 
     def _reset(self) -> None:
@@ -37,6 +37,7 @@ class KalmanFilter:
         self._terms = range(self._count, self._count + self.unknown_terms)
         self._finite_part = self.prior.mean_variance
         self._rounding = self._columns.resolution * self._columns.norms[: self._count]
+        self._padding = np.zeros(len(self._columns.norms) - self._count)
         self._strain = 0.0
 
     @property
@@ -52,6 +53,11 @@ class KalmanFilter:
         useful = (innovation > self._known) & (norms > self._rounding)
         return np.divide(norms, innovation, out=gains, where=useful)
 
+    def blocks(self) -> tuple[Floats, Floats]:
+        """Within each well's readings: their innovations' covariance, and their part of G."""
+        innovations = self._errors.blocks + self.prior.noise_blocks()
+        return innovations, self._columns.blocks[: len(innovations)]
+
     def fixes_drift(self) -> Flags:
         """Which readings would fix one more drift term."""
         left, whole = (self._drift**2).sum(axis=1), (self.prior.drift**2).sum(axis=1)
@@ -63,7 +69,7 @@ class KalmanFilter:
         lengths = np.where(self.fixes_drift(), (self._drift**2).sum(axis=1), np.nan)
         mixes = self._drift / lengths[:, None]
         products = np.column_stack([self._columns.products(term) for term in self._terms])
-        spread = ((mixes @ products[self._count :]) * mixes).sum(axis=1)
+        spread = ((mixes @ products[self._terms]) * mixes).sum(axis=1)
         shared = (products[: self._count] * mixes).sum(axis=1)
         innovation = self._errors.diagonal + self.prior.noise
         parts: Floats = self._finite_part + innovation * spread - 2 * shared
@@ -118,4 +124,4 @@ class KalmanFilter:
 
     def _padded(self, multiples: Floats) -> Floats:
         """Multiples for every column of X: the drift's own columns never change."""
-        return np.concatenate([multiples, np.zeros(len(self._terms))]) if self._terms else multiples
+        return np.concatenate([multiples, self._padding]) if len(self._padding) else multiples

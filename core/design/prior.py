@@ -18,7 +18,10 @@ _DENSE_TILE = 1024
 
 
 class Prior:
-    """The readings on offer, and the weighted targets whose mean error variance they lower."""
+    """The readings on offer, and the weighted targets whose mean error variance they lower.
+
+    A well may bring a `group` of readings, in consecutive sites.
+    """
 
     def __init__(
         self,
@@ -28,16 +31,17 @@ class Prior:
         targets: Floats,
         shares: Floats,
         progress: Progress = silent,
+        group: int = 1,
     ) -> None:
-        self.field, self.sites, self.noise = field, sites, noise
+        self.field, self.sites, self.noise, self.group = field, sites, noise, group
         self.targets, self.shares = targets, shares
         self.sills = field.model.variance(sites)
         self.mean_variance = float(shares @ field.target_variance(targets))
         self._basis = self._drift_basis()
         self.drift = field.drift(sites) @ self._basis
         self.stabilised = False
-        self._explicit = field.model.smooth
-        if self._explicit:
+        self._explicit = field.model.smooth or len(targets) <= group
+        if field.model.smooth:
             system = KrigingSystem(field, sites, noise)
             self.noise, self.stabilised = system.noise, system.stabilised
         self._products = self._factor(progress) if self._explicit else self._gram(progress)
@@ -47,8 +51,29 @@ class Prior:
     def start(self) -> tuple[Symmetric, Gram | Columns]:
         """Fresh S and X for one run of the filter."""
         first = self._row if self._covariance is None else self._covariance
-        columns = Columns(self._products) if self._explicit else Gram(self._products)
-        return Symmetric(first, self.sills), columns
+        # Columns of zeros fill the last group.
+        padding = -self._products.shape[1] % self.group
+        products = self._products
+        if padding:
+            products = np.pad(products, ((0, 0 if self._explicit else padding), (0, padding)))
+        columns = (Columns if self._explicit else Gram)(products, self.group)
+        return Symmetric(first, self.own_blocks(noisy=False)), columns
+
+    def own_blocks(self, noisy: bool = True) -> Floats:
+        """The covariance among the readings of each well."""
+        sites = self.sites.reshape(-1, self.group, self.sites.shape[1])
+        blocks = self.field.model.paired(sites[:, :, None], sites[:, None])
+        return blocks + self.noise_blocks() if noisy else blocks
+
+    def noise_blocks(self) -> Floats:
+        return self.noise.reshape(-1, self.group, 1) * np.eye(self.group)
+
+    def rows_of(self, wells: Indices) -> Indices:
+        """The sites of these wells, or the targets of these nodes."""
+        return (wells[:, None] * self.group + np.arange(self.group)).ravel()
+
+    def gram(self) -> Floats:
+        return self._products.T @ self._products if self._explicit else self._products
 
     def _row(self, index: int) -> Floats:
         row: Floats = self.field.model.covariance(self.sites[index : index + 1], self.sites)[0]
@@ -70,11 +95,16 @@ class Prior:
         basis: Floats = vectors / np.sqrt(values)
         return basis
 
-    def _rows_of_x(self, rows: Indices, sites: Floats) -> Floats:
+    def columns(self, rows: Indices, sites: Floats) -> Floats:
+        """These targets' covariances with the sites, and then their drift terms."""
         tile = self.targets[rows]
         block = self.field.towards(tile, sites)
         if len(self._basis):
             block = np.hstack([block, self.field.target_drift(tile) @ self._basis])
+        return block
+
+    def _rows_of_x(self, rows: Indices, sites: Floats) -> Floats:
+        block = self.columns(rows, sites)
         block *= np.sqrt(self.shares[rows])[:, None]
         return block
 

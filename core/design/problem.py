@@ -9,17 +9,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Indices, as_amounts, as_floats, as_points, as_shares
+from ..covariance import RandomField
 from ..errors import InputError
 from ..grid import Surface
+from ..kriging.blocks import BlockField
 from ..kriging.system import KrigingSystem
 from ..language import tr
 from ..mesh import Mesh, as_mesh
-from ..points import nearest_distances
+from ..points import nearest_distances, neighbour_distances
 from ..progress import Progress, silent, steps
 from ..trend import determined
-from ..variogram.model import Variogram, as_models
+from ..variogram.model import Variogram, as_models, require_choice
 from .kalman import STRAINED, KalmanFilter
+from .objectives import OBJECTIVES, AquiferField, MeanState
 from .prior import Prior
+from .selection import State
+from .worst import WorstState
 
 
 class Problem:
@@ -31,6 +36,8 @@ class Problem:
         mesh: Mesh | ArrayLike,
         models: Variogram | Sequence[Variogram],
         *,
+        objective: str = "points",
+        block: float | None = None,
         mean: str = "known",
         parameter_weights: ArrayLike | None = None,
         error_variance: ArrayLike | None = None,
@@ -38,7 +45,9 @@ class Problem:
     ) -> None:
         self.wells, self.mesh = as_points(wells, "wells"), as_mesh(mesh)
         self.models = as_models(models)
-        self.mean = mean
+        require_choice(objective, OBJECTIVES, "objective")
+        self.mean, self.objective = mean, objective
+        self.block = (block or cell_size(self.mesh)) if objective == "blocks" else None
         self.parameter_shares = as_shares(parameter_weights, len(self.models), "parameter_weights")
         self.sills = np.array([model.sill for model in self.models])
         shares = as_shares(self.mesh.weights, len(self.mesh), tr("node weights"))
@@ -46,11 +55,25 @@ class Problem:
         counted = [m for m, share in zip(self.models, self.parameter_shares) if share > 0]
         require_reach(self.wells, nodes, counted)
         noises = _noises(error_variance, len(self.models), len(self.wells))
-        self.priors = [
-            Prior(model.random_field(mean, self.wells), self.wells, noise, nodes, shares, step)
+        self._nodes, self._shares = nodes, shares
+        self.priors = self._priors(noises, progress)
+        self._least: float | None = None
+
+    def _priors(self, noises: Sequence[Floats], progress: Progress) -> list[Prior]:
+        return [
+            self._prior(model.random_field(self.mean, self.wells), noise, step)
             for (model, noise), step in steps(list(zip(self.models, noises)), progress)
         ]
-        self._least: float | None = None
+
+    def _prior(self, field: RandomField, noise: Floats, progress: Progress) -> Prior:
+        field, nodes, shares = self._support(field)
+        return Prior(field, self.wells, noise, nodes, shares, progress)
+
+    def _support(self, field: RandomField) -> tuple[RandomField, Floats, Floats]:
+        """What the objective estimates, where, and with what shares."""
+        if self.objective == "aquifer":
+            return AquiferField.over(field, self._nodes, self._shares), self._nodes[:1], np.ones(1)
+        return BlockField.of(field, self.block), self._nodes, self._shares
 
     @property
     def weights(self) -> Floats:
@@ -62,46 +85,49 @@ class Problem:
         counted = self.weights > 0
         return mean_variances[..., counted] @ self.weights[counted]
 
-    def filters(self) -> list[KalmanFilter]:
-        return [KalmanFilter(prior) for prior in self.priors]
+    def start(self) -> State:
+        """The state with no well read."""
+        mean = self._mean_state()
+        return WorstState(self, mean) if self.objective == "worst" else mean
+
+    def _mean_state(self) -> MeanState:
+        return MeanState([KalmanFilter(prior) for prior in self.priors], self.weights)
 
     def variance_map(self, network: Indices) -> Surface:
         """The kriging variance from these wells, a row for each parameter, at any targets."""
-        surfaces = [_variance_map(prior, network) for prior in self.priors]
+        return self._variances(network, mapped=True)
+
+    def _variances(self, network: Indices, mapped: bool) -> Surface:
+        surfaces = [variance_surface(prior, network, mapped) for prior in self.priors]
         return lambda targets, progress: np.array(
             [surface(targets, step) for surface, step in steps(surfaces, progress)]
         )
 
-    def mean_variances(self, network: Indices, progress: Progress = silent) -> Floats:
-        """Each parameter's mean variance over the mesh, by a direct solve."""
-        prior = self.priors[0]
-        return self.variance_map(network)(prior.targets, progress) @ prior.shares
+    def value(self, network: Indices, progress: Progress = silent) -> float:
+        """`rel_var` of these wells, by a direct solve."""
+        whole = self.objective == "aquifer"
+        nodes, shares = (self._nodes[:1], np.ones(1)) if whole else (self._nodes, self._shares)
+        relative = self.relative(self._variances(network, mapped=False)(nodes, progress).T)
+        return float(relative.max() if self.objective == "worst" else relative @ shares)
 
     def least_variance(self, progress: Progress = silent) -> float:
         """`rel_var` with every well read."""
         if self._least is None:
-            everything = np.arange(len(self.wells))
-            self._least = float(self.relative(self.mean_variances(everything, progress)))
+            self._least = self.value(np.arange(len(self.wells)), progress)
         return self._least
 
-    def worst_variances(
-        self, order: Indices, mean_variances: Floats, progress: Progress = silent
-    ) -> Floats:
-        """The largest node variance after 0, 1, 2… wells, a column for each parameter."""
-        worst = np.full(mean_variances.shape, np.inf)
+    def mean_curve(self, order: Indices, recorded: Floats) -> Floats:
+        """Each parameter's mean variance after 0, 1, 2… wells, from what the state recorded."""
+        return recorded
+
+    def worst_curve(self, order: Indices, means: Floats, progress: Progress = silent) -> Floats:
+        """The same for the largest variance at any node."""
+        worst = np.empty(means.shape)
         for index, step in steps(range(len(self.priors)), progress):
-            prior, means = self.priors[index], mean_variances[:, index]
-            # Anchors that barely fix the drift would spoil every later rank, so the ranks
-            # before the wells spread out are solved one by one.
-            sound = np.flatnonzero(means <= STRAINED * self.sills[index])
-            first = int(sound[0]) if len(sound) else len(means)
-            for count in np.flatnonzero(np.isfinite(means[:first])):
-                worst[count, index] = _variance_map(prior, order[:count])(
-                    prior.targets, silent
-                ).max()
-            if first < len(means):
-                system = KrigingSystem(prior.field, prior.sites[order], prior.noise[order], first)
-                worst[first:, index] = system.worst_variances(prior.targets, step)[first:]
+            prior, relative = self.priors[index], means[:, index] / self.sills[index]
+            worst[:, index] = variance_curves(
+                prior, order, relative, prior.targets, prior.shares, step
+            )[1]
         return worst
 
     @cached_property
@@ -133,12 +159,49 @@ def require_reach(wells: Floats, nodes: Floats, models: Sequence[Variogram]) -> 
         )
 
 
-def _variance_map(prior: Prior, network: Indices) -> Surface:
-    sites = prior.sites[network]
-    if not determined(prior.field.drift(sites)):
+def cell_size(mesh: Mesh) -> float:
+    """The mesh's spacing or, for any other points, the usual gap between them."""
+    distinct = np.unique(mesh.nodes, axis=0) if mesh.spacing is None else mesh.nodes
+    if len(distinct) < 2 and mesh.spacing is None:
+        raise InputError(tr("A mesh of one node has no cells. Give the block size."))
+    return mesh.spacing or float(np.median(neighbour_distances(distinct)))
+
+
+def variance_surface(prior: Prior, network: Indices, mapped: bool = False) -> Surface:
+    """A `mapped` variance is that of each place, even if the objective is the aquifer's mean."""
+    rows, field = prior.rows_of(network), prior.field
+    if not determined(field.drift(prior.sites[rows])):
         return lambda targets, _: np.full(len(targets), np.inf)
-    system = KrigingSystem(prior.field, sites, prior.noise[network])
-    return lambda targets, progress: system.predict(targets, None, progress)[1]
+    if mapped and isinstance(field, AquiferField):
+        field = RandomField(field.model, field.drift)
+    system = KrigingSystem(field, prior.sites[rows], prior.noise[rows])
+    return lambda targets, progress: system.predict(targets, None, progress).variances
+
+
+def variance_curves(
+    prior: Prior,
+    order: Indices,
+    relative: Floats,
+    targets: Floats,
+    shares: Floats,
+    progress: Progress,
+) -> Floats:
+    """The mean and the largest variance after each well. `relative` tells how strained each is."""
+    curves = np.full((2, len(relative)), np.inf)
+    # Anchors that barely fix the drift would spoil every later rank, so the ranks before the
+    # wells spread out are solved one by one.
+    first = int(np.append(relative <= STRAINED, True).argmax())
+    for count in np.flatnonzero(np.isfinite(relative[:first])):
+        variances = variance_surface(prior, order[:count])(targets, silent)
+        curves[:, count] = variances @ shares, variances.max()
+    if first < len(relative):
+        rows = prior.rows_of(order)
+        system = KrigingSystem(
+            prior.field, prior.sites[rows], prior.noise[rows], first * prior.group
+        )
+        each = np.array(system.variance_curves(targets, shares, progress))
+        curves[:, first:] = each[:, first * prior.group :: prior.group]
+    return curves
 
 
 def _noises(error_variance: ArrayLike | None, parameters: int, wells: int) -> list[Floats]:

@@ -18,7 +18,7 @@ from ..progress import Progress, part, silent
 from ..variogram.model import Variogram, checked_number
 from .coverage import coverage_weights
 from .problem import Problem
-from .selection import Rules, inclusions
+from .selection import Limits, Rules, Standing, inclusions
 
 # Kept wells that barely fix a trend start from a huge variance. Measured from there, any network
 # would seem to give 99%, so s_0 is the first variance within this factor of an ordinary one.
@@ -29,14 +29,24 @@ _ORDINARY = 10.0
 class Ranking:
     """An order of wells with its error curve. Entry k of a curve is the state after k wells.
 
-    `order` holds input rows, best first. `mean_variance` has a column for each parameter, in its
-    own units, and is infinite while an unknown mean or trend is not yet fixed.
+    `order` holds input rows, best first. `rel_var` is the objective: a variance over the sill,
+    as a weighted mean over the parameters. It is infinite while an unknown mean or trend is not
+    yet fixed.
     """
 
     order: Indices
-    mean_variance: Floats
+    rel_var: Floats
     _problem: Problem = field(repr=False)
     _rules: Rules = field(repr=False)
+    _recorded: Floats = field(repr=False)
+    # A network must hold the first `_required` wells, and may hold the first `_eligible`.
+    _required: int = field(repr=False)
+    _eligible: int = field(repr=False)
+
+    @cached_property
+    def mean_variance(self) -> Floats:
+        """A column for each parameter, in its own units."""
+        return self._problem.mean_curve(self.order, self._recorded)
 
     @property
     def rank(self) -> Indices:
@@ -49,17 +59,15 @@ class Ranking:
     def coverage_weight(self) -> float:
         return self._rules.coverage_weight
 
-    @property
-    def rel_var(self) -> Floats:
-        """The weighted mean, over parameters, of mean variance / sill."""
-        return self._problem.relative(self.mean_variance)
-
     @cached_property
     def pct_max(self) -> Floats:
         """The percent of the possible fall in standard error; NaN while the error is infinite."""
         curve = self.rel_var
         whole = len(self.order) == len(self._problem.wells)
         least = curve[-1] if whole else self._problem.least_variance()
+        if self._stuck(float(least)):
+            curve = self._problem.relative(self.mean_variance)
+            least = curve[-1]
         finite = np.isfinite(curve)
         usable = finite
         if self._problem.mean == "trend" and self._rules.keep.any():
@@ -72,15 +80,28 @@ class Ranking:
             percent[finite] = np.clip(100.0 * fall, 0.0, 100.0)
         return percent
 
+    def _stuck(self, least: float) -> bool:
+        """Whether no well reaches the worst node, which leaves only the mean to measure by."""
+        first = self.rel_var[np.isfinite(self.rel_var).argmax()]
+        return self._problem.objective == "worst" and bool(least > first * (1 - 1e-6))
+
     @property
     def standard_error(self) -> Floats:
-        """The root mean variance: in its own units for one parameter, else √`rel_var`."""
-        single = self.mean_variance.shape[1] == 1
-        return np.sqrt(self.mean_variance[:, 0] if single else self.rel_var)
+        """The root of the objective: in its own units for one parameter, else √`rel_var`."""
+        sills = self._problem.sills
+        return np.sqrt(self.rel_var * (sills[0] if len(sills) == 1 else 1.0))
+
+    @property
+    def cost(self) -> Floats:
+        """The summed cost; the number of wells where they have no costs."""
+        costs = self._rules.limits.costs
+        return np.append(
+            0.0, np.ones(len(self.order)) if costs is None else costs[self.order]
+        ).cumsum()
 
     def max_variance(self, progress: Progress = silent) -> Floats:
         """The largest variance at any node, shaped as `mean_variance`."""
-        return self._problem.worst_variances(self.order, self.mean_variance, progress)
+        return self._problem.worst_curve(self.order, self.mean_variance, progress)
 
     def first_reaching(
         self,
@@ -88,21 +109,26 @@ class Ranking:
         percent: float | None = None,
         count: int | None = None,
         standard_error: float | None = None,
+        budget: float | None = None,
     ) -> Indices:
         """The shortest start of the order that meets one target and holds every kept well.
 
-        If none does, it is every ranked well.
+        If none does, it is every well that the limits allow. A `budget` gives the longest start
+        that it pays for.
         """
-        if sum(target is not None for target in (percent, count, standard_error)) != 1:
+        if sum(target is not None for target in (percent, count, standard_error, budget)) != 1:
             raise InputError(tr("Give exactly one rule to stop by."))
         if percent is not None:
             met = self.pct_max >= checked_number(percent, tr("percent"), 0.0, 100.0) - 1e-9
         elif standard_error is not None:
             met = self.standard_error <= checked_number(standard_error, tr("standard error"))
+        elif budget is not None:
+            paid = Limits(budget=checked_number(budget, tr("budget"))).affords(self.cost)
+            met = np.append(~paid[1:], True)
         else:
             met = np.arange(len(self.rel_var)) >= whole_number(count, tr("number of wells"))
         size = int(met.argmax()) if met.any() else len(self.order)
-        return self.order[: max(size, int(self._rules.keep.sum()), 1)]
+        return self.order[: max(min(size, self._eligible), self._required, 1)]
 
 
 def whole_number(value: object, what: str) -> int:
@@ -120,19 +146,22 @@ def rank_problem(
     limit = len(problem.wells)
     if max_rank is not None:
         limit = min(limit, max(whole_number(max_rank, "max_rank"), int(rules.keep.sum())))
-    filters = problem.filters()
-    order, curve = [], [[kalman.mean_variance for kalman in filters]]
-    for well in islice(inclusions(filters, problem.weights, rules), limit):
+    state = problem.start()
+    order, standings, curve = [], [], [[state.objective, *state.variances]]
+    for well, standing in islice(inclusions(state, problem.wells, rules), limit):
         order.append(well)
-        curve.append([kalman.mean_variance for kalman in filters])
+        standings.append(standing)
+        curve.append([state.objective, *state.variances])
         progress(len(order) / limit)
     # A filter that starts over may come back a rounding error higher.
-    return Ranking(np.array(order), np.minimum.accumulate(curve, axis=0), problem, rules)
+    falling = np.minimum.accumulate(curve, axis=0)
+    counts = standings.count(Standing.REQUIRED), limit - standings.count(Standing.BARRED)
+    return Ranking(np.array(order), falling[:, 0], problem, rules, falling[:, 1:], *counts)
 
 
 def worst_order(ranking: Ranking, progress: Progress = silent) -> Ranking:
     """The same wells, always taking the smallest gain: the foil of the thesis's chart."""
-    rules = replace(ranking._rules, coverage_weight=0.0, worst=True)
+    rules = Rules(ranking._rules.keep, ranking._rules.well_weights, worst=True)
     return rank_problem(ranking._problem, rules, len(ranking.order), progress)
 
 
@@ -141,11 +170,18 @@ def rank_wells(
     mesh: Mesh | ArrayLike,
     models: Variogram | Sequence[Variogram],
     *,
+    objective: str = "points",
+    block: float | None = None,
     mean: str = "known",
     parameter_weights: ArrayLike | None = None,
     well_weights: ArrayLike | None = None,
     keep: ArrayLike | None = None,
     error_variance: ArrayLike | None = None,
+    costs: ArrayLike | None = None,
+    budget: float | None = None,
+    min_spacing: float = 0.0,
+    zones: ArrayLike | None = None,
+    zone_minimum: int = 1,
     coverage_weight: float = 0.0,
     coverage_definition: str = "share",
     max_rank: int | None = None,
@@ -153,22 +189,42 @@ def rank_wells(
 ) -> Ranking:
     """Order the wells by how much each lowers the error variance over the mesh.
 
+    `objective` is the mean variance at "points" or over "blocks" (`block` metres wide, by default
+    the mesh's cells), that of the "aquifer"-wide mean, or that of the "worst" node.
     `mean` is "known" (the Kalman filter), an unknown "constant", or each model's unknown "trend".
     `keep` marks wells that are read first. `error_variance` is the measurement error of each well,
     or a row of them for each parameter. `coverage_weight` is W, from 0 to 1.
+
+    With `costs`, wells rank by gain over cost. Each of the `zones` (a label for each well) first
+    gets `zone_minimum` wells. Wells that would exceed the `budget`, or lie within `min_spacing` of
+    an earlier one, rank last.
     """
     weight = checked_number(coverage_weight, "coverage_weight", 0.0, 1.0)
     problem = Problem(
         wells,
         mesh,
         models,
+        objective=objective,
+        block=block and checked_number(block, "block"),
         mean=mean,
         parameter_weights=parameter_weights,
         error_variance=error_variance,
         progress=part(progress, 0.0, 0.5),
     )
     count = len(problem.wells)
-    rules = Rules(as_flags(keep, count, "keep"), as_amounts(well_weights, count, "well_weights", 1))
+    if zones is not None and np.shape(zones) != (count,):
+        raise InputError(
+            tr("'{what}' must have {count} values, one for each point.", what="zones", count=count)
+        )
+    limits = Limits(
+        None if costs is None and budget is None else as_amounts(costs, count, "costs", 1),
+        np.inf if budget is None else checked_number(budget, "budget"),
+        checked_number(min_spacing, "min_spacing"),
+        None if zones is None else np.unique(zones, return_inverse=True)[1],
+        whole_number(zone_minimum, "zone_minimum"),
+    )
+    weights = as_amounts(well_weights, count, "well_weights", 1)
+    rules = Rules(as_flags(keep, count, "keep"), weights, limits)
     if weight:
         coverage = coverage_weights(
             wells, mesh, models, definition=coverage_definition, parameter_weights=parameter_weights

@@ -2,87 +2,129 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum
+from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from .kalman import KalmanFilter
+from ..arrays import Flags, Floats, Indices
 
 TIE = 1e-9
-# A gain this far below the first variance changes no digit of the result.
-_NEGLIGIBLE = 1e-15
+
+
+class State(Protocol):
+    """What is known of the error, as wells are read."""
+
+    @property
+    def objective(self) -> float:
+        """`rel_var`."""
+
+    @property
+    def variances(self) -> Sequence[float]:
+        """The mean variance of each parameter."""
+
+    def gains(self, allowed: Flags) -> tuple[Floats, Floats | None]:
+        """How much each allowed well would lower the objective, and what breaks ties."""
+
+    def read(self, well: int) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """What a network must respect. `zones` labels each well from 0, or -1 for none."""
+
+    costs: Floats | None = None
+    budget: float = math.inf
+    spacing: float = 0.0
+    zones: Indices | None = None
+    zone_minimum: int = 0
+
+    def shortfall(self, network: Indices | Flags) -> Indices:
+        """How many more wells each zone needs. A last entry of 0 serves the label -1."""
+        if self.zones is None:
+            return np.zeros(1, dtype=int)
+        own = self.zones[network]
+        counts = np.bincount(own[own >= 0], minlength=self.zones.max() + 1)
+        return np.append(self.zone_minimum - counts, 0)
+
+    def affords(self, cost: Floats | float) -> Flags:
+        return np.asarray(cost <= self.budget * (1 + 1e-12))
 
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """What steers the order, besides the gain."""
+    """What steers the order, besides the gain. `chosen` wells come next after the kept ones."""
 
     keep: Flags
     well_weights: Floats
+    limits: Limits = Limits()  # noqa: RUF009 (it is frozen)
+    chosen: Flags | None = None
     coverage: Floats | None = None
     coverage_weight: float = 0.0
     worst: bool = False
 
 
-def inclusions(filters: Sequence[KalmanFilter], weights: Floats, rules: Rules) -> Iterator[int]:
-    """Yield every well in turn, once the filters have read it.
+class Standing(Enum):
+    """Whether a network must hold a well, may hold it, or may not."""
 
-    The objective is the sum of the filters' mean variances times `weights`.
-    """
-    free = np.ones(len(rules.keep), dtype=bool)
-    weighted = [(kalman, weight) for kalman, weight in zip(filters, weights) if weight > 0]
-    kept_left = int(rules.keep.sum())
+    REQUIRED, OPEN, BARRED = range(3)
+
+
+def inclusions(state: State, points: Floats, rules: Rules) -> Iterator[tuple[int, Standing]]:
+    """Yield every well in turn, once it has been read. Those that break a limit come last."""
+    limits, free = rules.limits, np.ones(len(points), dtype=bool)
+    possible, spent = free.copy(), 0.0
+    factors = rules.well_weights
+    if limits.costs is not None and limits.costs.any():
+        # Free wells come first, and among themselves by their gain.
+        factors = factors / np.maximum(limits.costs, 1e-9 * limits.costs.max())
     for _ in range(len(free)):
-        allowed = free & rules.keep if kept_left > 0 else free
-        starting = [(kalman, weight) for kalman, weight in weighted if kalman.unknown_terms]
-        if starting:
-            well = _best(_starting_gains(starting, allowed), allowed, rules)
+        allowed, standing = _allowed(free, possible, rules)
+        gains, ties = state.gains(allowed)
+        if rules.worst and standing != Standing.REQUIRED:
+            well = int(np.argmin(np.where(allowed, gains if ties is None else ties, np.inf)))
         else:
-            gains = weighted[0][1] * weighted[0][0].gains()
-            for kalman, weight in weighted[1:]:
-                gains += weight * kalman.gains()
-            gains[gains < _NEGLIGIBLE] = 0.0
-            if rules.worst and kept_left <= 0:
-                well = int(np.argmin(np.where(allowed, gains, np.inf)))
-            else:
-                well = _best(gains, allowed, rules)
-        for kalman in filters:
-            kalman.read(well)
-        free[well] = False
-        kept_left -= 1
-        yield well
+            well = _best(gains, ties, allowed, factors, rules)
+        state.read(well)
+        free[well] = possible[well] = False
+        if limits.spacing:
+            possible &= np.hypot(*(points[:, :2] - points[well, :2]).T) >= limits.spacing
+        if limits.costs is not None:
+            spent += limits.costs[well]
+            possible &= limits.affords(spent + limits.costs)
+        yield well, standing
 
 
-def _starting_gains(weighted: Sequence[tuple[KalmanFilter, float]], allowed: Flags) -> Floats:
-    """A stand-in for the infinite gains while some drift is not yet fixed.
-
-    It is 1 for the well that leaves the least finite variance, and falls as that grows.
-    """
-    fixed = np.sum([kalman.fixes_drift() for kalman, _ in weighted], axis=0)
-    most = fixed[allowed].max()
-    if most == 0:
-        return np.zeros(len(allowed))
-    parts = np.nansum([weight * kalman.finite_parts() for kalman, weight in weighted], axis=0)
-    parts = np.where(allowed & (fixed == most), parts, np.inf)
-    gains: Floats = 1 / (1 + parts - parts.min())
-    return gains
+def _allowed(free: Flags, possible: Flags, rules: Rules) -> tuple[Flags, Standing]:
+    for first in (rules.keep, rules.chosen):
+        if first is not None and (waiting := free & first).any():
+            return waiting, Standing.REQUIRED
+    if rules.limits.zones is not None:
+        needed = possible & (rules.limits.shortfall(~free)[rules.limits.zones] > 0)
+        if needed.any():
+            return needed, Standing.REQUIRED
+    return (possible, Standing.OPEN) if possible.any() else (free, Standing.BARRED)
 
 
-def _best(gains: Floats, allowed: Flags, rules: Rules) -> int:
+def _best(gains: Floats, ties: Floats | None, allowed: Flags, factors: Floats, rules: Rules) -> int:
     """The well of highest merit. A tie goes to the earlier row, as do wells with nothing to add."""
     gains = gains * allowed
     largest = gains.max()
     if largest <= 0:
-        return int(allowed.argmax())
+        return int(allowed.argmax()) if ties is None else _best(ties, None, allowed, factors, rules)
     merit = gains
     if rules.coverage_weight and rules.coverage is not None:
         coverage = rules.coverage / (rules.coverage[allowed].max() or 1.0)
         merit = (1 - rules.coverage_weight) * gains / largest + rules.coverage_weight * coverage
         merit *= gains > 0
-    merit = merit * rules.well_weights
+    merit = merit * factors
     best = merit.max()
     if best <= 0:
+        if ties is not None and (ties * factors)[allowed].any():
+            return _best(ties, None, allowed, factors, rules)
         merit, best = gains, largest
-    return int((merit >= best * (1 - TIE)).argmax())
+    top = merit >= best * (1 - TIE)
+    return int(top.argmax()) if ties is None else _best(ties, None, top, factors, rules)

@@ -21,13 +21,19 @@ _BATCH = 48
 
 
 class Symmetric:
-    """A symmetric matrix A under updates A -= v tᵀ + t vᵀ. The first matrix is never changed."""
+    """A symmetric matrix A under updates A -= v tᵀ + t vᵀ. The first matrix is never changed.
 
-    def __init__(self, first: Floats | Callable[[int], Floats], diagonal: Floats) -> None:
-        self._first = first
-        self.diagonal = diagonal.copy()
-        self._factors = np.empty((2 * _BATCH, len(diagonal)))  # rows: v, t, v, t…
+    `blocks` are the square blocks along its diagonal, which may be single numbers.
+    """
+
+    def __init__(self, first: Floats | Callable[[int], Floats], blocks: Floats) -> None:
+        self._first, self.blocks = first, blocks.copy()
+        self._factors = np.empty((2 * _BATCH, blocks.shape[0] * blocks.shape[1]))  # v, t, v, t…
         self._count = 0
+
+    @property
+    def diagonal(self) -> Floats:
+        return self.blocks.diagonal(0, 1, 2).ravel()
 
     def row(self, index: int) -> Floats:
         first = self._first(index) if callable(self._first) else self._first[index]
@@ -40,10 +46,12 @@ class Symmetric:
         self._factors[self._count] = v
         self._factors[self._count + 1] = t
         self._count += 2
-        self.diagonal -= 2 * v * t
+        size = self.blocks.shape[1]
+        half = v.reshape(-1, size, 1) * t.reshape(-1, 1, size)
+        self.blocks -= half + half.transpose(0, 2, 1)
 
     def _make_room(self) -> None:
-        factors, size = self._factors, len(self.diagonal)
+        factors, size = self._factors, self._factors.shape[1]
         if callable(self._first) or size > FOLDED_SIZE:
             self._factors = np.empty((len(factors) * 3 // 4 * 2, size))
             self._factors[: len(factors)] = factors
@@ -59,8 +67,14 @@ class Gram:
     # Updates cancel digits, so a squared norm this far below its peak is rounding error.
     resolution = 1e-14
 
-    def __init__(self, products: Floats) -> None:
-        self._matrix = Symmetric(products, products.diagonal())
+    def __init__(self, products: Floats, group: int) -> None:
+        rows = np.arange(len(products)).reshape(-1, group)
+        self._matrix = Symmetric(products, products[rows[:, :, None], rows[:, None]])
+
+    @property
+    def blocks(self) -> Floats:
+        """The inner products within each group of columns."""
+        return self._matrix.blocks
 
     @property
     def norms(self) -> Floats:
@@ -84,9 +98,14 @@ class Columns:
 
     resolution = 1e-26
 
-    def __init__(self, matrix: Floats) -> None:
-        self.matrix = matrix.copy()
+    def __init__(self, matrix: Floats, group: int) -> None:
+        self.matrix, self._group = matrix.copy(), group
         self.norms: Floats = np.einsum("ij,ij->j", matrix, matrix)
+
+    @property
+    def blocks(self) -> Floats:
+        grouped = self.matrix.reshape(len(self.matrix), -1, self._group)
+        return np.asarray(np.einsum("iwa,iwb->wab", grouped, grouped))
 
     def products(self, column: int) -> Floats:
         return self.matrix[:, column] @ self.matrix

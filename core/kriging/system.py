@@ -19,6 +19,7 @@ from ..language import tr
 from ..late import lapack, linalg
 from ..points import in_reach, members, tiles
 from ..progress import Progress, silent, steps
+from ..threads import in_parallel
 from ..trend import require_determined
 
 # A reading that the others predict to within this share of the sill makes the matrix singular
@@ -154,22 +155,49 @@ class KrigingSystem:
             innovations -= lagrange @ self._anchor_innovations.T
         return variances, innovations
 
-    def worst_variances(self, targets: Floats, progress: Progress = silent) -> Floats:
-        """The largest variance over the targets after 0, 1, 2… readings in the sites' order.
+    def error_factors(
+        self, places: Floats, field: RandomField | None = None
+    ) -> tuple[Floats, Floats]:
+        """U and V, such that the errors at two sets of places have the covariance C - U₁ V₂ᵀ.
 
-        It is infinite until every anchor has been read.
+        `field` gives the places a support other than that of the targets.
         """
-        worst = np.zeros(len(self.others) + 1)
-        for rows, _ in steps(tiles(targets, _TILE), progress):
+        field = field or self.field
+        cross, lagrange = (
+            field.towards(places, self.sites),
+            field.target_drift(places) @ self._to_anchors,
+        )
+        innovations = cross @ self.whitening.T - lagrange @ self._anchor_innovations.T
+        with_anchors = cross[:, self.anchors]
+        return (
+            np.hstack([innovations, lagrange, with_anchors - lagrange @ self._anchor_covariance]),
+            np.hstack([innovations, with_anchors, lagrange]),
+        )
+
+    def variance_curves(
+        self, targets: Floats, shares: Floats, progress: Progress = silent
+    ) -> tuple[Floats, Floats]:
+        """The mean and the largest variance after 0, 1, 2… readings in the sites' order.
+
+        They are infinite until every anchor has been read.
+        """
+        curves = np.zeros((2, len(self.others) + 1))
+
+        def falling(rows: Indices) -> tuple[Floats, Floats]:
             tile = targets[rows]
             near = in_reach(self.sites, tile, self.field.reach)
             cross = self.field.towards(tile, self.sites[near])
             anchored, falls = self._innovations(tile, near, cross, self.field.target_drift(tile))
-            left = anchored[:, None] - np.cumsum(falls * falls, axis=1)
-            worst = np.maximum(worst, np.concatenate([[anchored.max()], left.max(axis=0)]))
-        curve = np.concatenate([np.full(len(self.anchors), np.inf), worst])
-        curve[: self.anchors.max(initial=-1) + 1] = np.inf
-        return curve
+            left = np.column_stack([anchored, -falls * falls]).cumsum(axis=1)
+            return shares[rows] @ left, left.max(axis=0)
+
+        def collect(own: tuple[Floats, Floats]) -> None:
+            curves[:] = curves[0] + own[0], np.maximum(curves[1], own[1])
+
+        in_parallel(falling, tiles(targets, _TILE), progress, collect)
+        padded = np.hstack([np.full((2, len(self.anchors)), np.inf), np.maximum(curves, 0.0)])
+        padded[:, : self.anchors.max(initial=-1) + 1] = np.inf
+        return padded[0], padded[1]
 
     def leave_one_out(
         self, values: Floats, groups: Indices | None = None, progress: Progress = silent

@@ -1,0 +1,225 @@
+"""The objective of any set of wells, and of every set one drop or one swap away from it.
+
+With K the bordered kriging matrix of a set, and X its covariances with the nodes (the columns
+whose Gram matrix G the filter keeps), the mean variance is the prior's less tr(K⁻¹ G).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices
+from ..late import linalg
+from ..points import SAME_PLACE, neighbour_distances
+from .prior import Prior
+from .problem import Problem
+
+# G squares the condition number, so wells that copy one another get this much measurement error.
+_JITTER = 1e-8
+# The worst node's objective has this much of the mean added, which breaks its ties.
+_MEAN_SHARE = 1e-6
+_PAIRS_AT_ONCE = 256
+
+
+class _Parameter:
+    """One parameter's matrices in units of its sill, with the drift terms after the wells."""
+
+    def __init__(self, prior: Prior, weight: float, with_nodes: bool) -> None:
+        self.count, sill = len(prior.sites), float(prior.sills[0])
+        self.weight, self.drift = weight * sill, prior.drift
+        self.terms = self.count + np.arange(prior.drift.shape[1])
+        copies = self.count > 1 and neighbour_distances(prior.sites).min() <= SAME_PLACE
+        noise = prior.noise + _JITTER * sill * (copies or prior.field.model.smooth)
+        self.matrix = np.block(
+            [
+                [prior.field.among(prior.sites, noise) / sill, prior.drift],
+                [prior.drift.T, np.zeros((len(self.terms),) * 2)],
+            ]
+        )
+        scale = np.append(np.full(self.count, 1 / sill), np.ones(len(self.terms)))
+        self.gram = prior.gram() * scale * scale[:, None]
+        self.first = prior.mean_variance / sill
+        if with_nodes:
+            self.nodes = (
+                prior.columns(np.arange(len(prior.targets)), prior.sites).T * scale[:, None]
+            )
+            self.first_at_nodes = prior.field.target_variance(prior.targets) / sill
+
+    def inverses(self, sets: Indices) -> tuple[Indices, Floats, Flags]:
+        """For each row of wells: its rows of the matrix, their inverse, and whether it has one."""
+        rows = np.hstack([sets, np.tile(self.terms, (len(sets), 1))])
+        matrices = self.matrix[rows[:, :, None], rows[:, None]]
+        sound = np.ones(len(sets), dtype=bool)
+        if len(self.terms) > 1:
+            drift = self.drift[sets]
+            moments = np.linalg.eigvalsh(drift.transpose(0, 2, 1) @ drift)
+            sound = moments[:, 0] > 1e-10 * moments[:, -1]
+            matrices[~sound] = np.eye(rows.shape[1])
+        return rows, np.linalg.inv(matrices), sound
+
+
+@dataclass(frozen=True, eq=False)
+class _Swaps:
+    """A swap adds (s u² - q x² - 2 w u x) / (q s + w²) to a node's variance.
+
+    u is the dropped well's weight there and q its precision; x is the added well's error
+    covariance with the node, s its error variance, and w the dropped well's weight at it.
+    """
+
+    rows: Indices
+    inverse: Floats
+    weights: Floats
+    precision: Floats
+    errors: Floats
+
+    @classmethod
+    def of(cls, own: _Parameter, network: Indices) -> _Swaps:
+        rows, inverse, _ = (part[0] for part in own.inverses(network[None]))
+        cross = own.matrix[rows, : own.count]
+        weights = inverse @ cross
+        errors = own.matrix.diagonal()[: own.count] - np.einsum("ij,ij->j", cross, weights)
+        return cls(rows, inverse, weights, inverse.diagonal()[: len(network)], errors)
+
+    def change(self, out: Indices, new: Indices, uu: Floats, xx: Floats, ux: Floats) -> Floats:
+        q, s, w = self.precision[out], self.errors[new], self.weights[out, new]
+        divisor = q * s + w * w
+        change = (s * uu - q * xx - 2 * w * ux) / np.where(divisor > 1e-10, divisor, np.nan)
+        return np.where(np.isnan(change), np.inf, change)
+
+
+class Subsets:
+    def __init__(self, problem: Problem) -> None:
+        self.count, self._worst = len(problem.wells), problem.objective == "worst"
+        self._parameters = [
+            _Parameter(prior, weight, self._worst)
+            for prior, weight in zip(problem.priors, problem.weights)
+            if weight > 0
+        ]
+        self.nodes = len(problem.priors[0].targets) if self._worst else 0
+
+    def _objective(self, means: Floats, at_nodes: Floats) -> Floats:
+        return at_nodes.max(axis=-1) + _MEAN_SHARE * means if self._worst else means
+
+    def values(self, sets: Indices) -> Floats:
+        """The objective of each row of wells; infinite if they do not fix the drift."""
+        means, at_nodes = np.zeros(len(sets)), np.zeros((len(sets), self.nodes))
+        for own in self._parameters:
+            rows, inverses, sound = own.inverses(sets)
+            explained = np.einsum("sij,sij->s", inverses, own.gram[rows[:, :, None], rows[:, None]])
+            means += own.weight * np.where(sound, own.first - explained, np.inf)
+            if self._worst:
+                cross = own.nodes[rows]
+                falls = np.einsum("sin,sin->sn", cross, inverses @ cross)
+                at_nodes += own.weight * (own.first_at_nodes - falls)
+        return self._objective(means, at_nodes)
+
+    def value(self, network: Indices) -> float:
+        return float(self.values(network[None])[0])
+
+    def drops(self, network: Indices) -> Floats:
+        """The objective without each well of the network."""
+        size = len(network)
+        means, at_nodes = np.zeros(size), np.zeros((size, self.nodes))
+        for own in self._parameters:
+            rows, inverse, sound = (part[0] for part in own.inverses(network[None]))
+            mixed, precision = inverse @ own.gram[np.ix_(rows, rows)], inverse.diagonal()[:size]
+            needed = ~sound | (precision < 1e-10)  # without it the drift is not fixed
+            precision = np.where(needed, 1.0, precision)
+            loss = np.einsum("ij,ij->i", mixed, inverse)[:size] / precision
+            means += own.weight * np.where(needed, np.inf, own.first - mixed.trace() + loss)
+            if self._worst:
+                weights = inverse @ own.nodes[rows]
+                now = own.first_at_nodes - np.einsum("in,in->n", weights, own.nodes[rows])
+                at_nodes += own.weight * (now + weights[:size] ** 2 / precision[:, None])
+        return self._objective(means, at_nodes)
+
+    def floor(self, fixed: Indices, loose: Indices, wanted: int) -> float:
+        """A value that no `wanted` of the loose wells, added to the fixed ones, can go below.
+
+        It bounds the mean variance, and so the worst node too.
+        """
+        total = 0.0
+        for own in self._parameters:
+            if len(fixed) < len(own.terms):
+                return 0.0
+            rows, inverse, sound = (part[0] for part in own.inverses(fixed[None]))
+            cross, within = own.matrix[np.ix_(rows, loose)], own.gram[np.ix_(rows, rows)]
+            weights = inverse @ cross
+            half = weights.T @ (own.gram[np.ix_(rows, loose)] - within @ weights / 2)
+            square = np.ix_(loose, loose)
+            gain = _most_gain(
+                own.gram[square] - half - half.T, own.matrix[square] - cross.T @ weights, wanted
+            )
+            left = own.first - np.sum(inverse * within) - gain
+            total += own.weight * max(left, 0.0) * sound
+        return total
+
+    def swaps(self, network: Indices, allowed: Flags, below: float) -> Iterator[tuple[int, int]]:
+        """The allowed pairs (place in the network, new well) that go `below`, the best first."""
+        size, parts = len(network), [(own, _Swaps.of(own, network)) for own in self._parameters]
+        out, new = np.arange(size)[:, None], np.arange(self.count)[None]
+        values = np.zeros((size, self.count))
+        for own, swaps in parts:
+            within, cross = (
+                own.gram[np.ix_(swaps.rows, swaps.rows)],
+                own.gram[swaps.rows, : own.count],
+            )
+            left = cross - within @ swaps.weights
+            xx = own.gram.diagonal()[: own.count] - np.einsum(
+                "ij,ij->j", cross + left, swaps.weights
+            )
+            mixed, ux = swaps.inverse @ within, swaps.inverse[:size] @ left
+            uu = np.einsum("ij,ij->i", mixed, swaps.inverse)[:size, None]
+            values += own.weight * (own.first - mixed.trace() + swaps.change(out, new, uu, xx, ux))
+        values[~allowed] = np.inf
+        if self._worst:
+            yield from self._worst_swaps(parts, _MEAN_SHARE * values, below)
+            return
+        while values.flat[best := int(values.argmin())] < below:
+            yield divmod(best, self.count)
+            values.flat[best] = np.inf
+
+    def _worst_swaps(
+        self, parts: list[tuple[_Parameter, _Swaps]], means: Floats, below: float
+    ) -> Iterator[tuple[int, int]]:
+        """Only a swap that does not raise today's worst node can help, which rules out most."""
+        now, fields = np.zeros(self.nodes), []
+        for own, swaps in parts:
+            cross = own.nodes[swaps.rows]
+            u, x = swaps.inverse @ cross, own.nodes[: own.count] - swaps.weights.T @ cross
+            now += own.weight * (own.first_at_nodes - np.einsum("in,in->n", u, cross))
+            fields.append((u, x))
+
+        def worst_of(pairs: Indices, nodes: Indices) -> Floats:
+            (out, new), total = np.divmod(pairs[:, None], self.count), now[nodes]
+            for (own, swaps), (weights, errors) in zip(parts, fields):
+                u, x = weights[out, nodes], errors[new, nodes]
+                total = total + own.weight * swaps.change(out, new, u * u, x * x, u * x)
+            return np.asarray(total.max(axis=1) + means.flat[pairs])
+
+        pairs = np.flatnonzero(np.isfinite(means))
+        bounds = worst_of(pairs, np.array([now.argmax()]))
+        pairs = pairs[np.argsort(bounds)[: np.count_nonzero(bounds < below)]]
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            batch = pairs[start : start + _PAIRS_AT_ONCE]
+            values = worst_of(batch, np.arange(self.nodes))
+            for best in batch[np.argsort(values)[: np.count_nonzero(values < below)]]:
+                yield divmod(int(best), self.count)
+
+
+def _most_gain(gram: Floats, errors: Floats, count: int) -> float:
+    """A ceiling on tr(S⁻¹G) over any `count` rows: the lower of two."""
+    try:
+        # So many wells gain no more than the best so many mixtures of wells (Ky Fan).
+        mixtures = linalg.eigh(gram, errors, eigvals_only=True, check_finite=False)
+    except np.linalg.LinAlgError:
+        return np.inf
+    # S is at least its diagonal, less what a well can share with its companions (Gershgorin).
+    deviations = np.sqrt(errors.diagonal())
+    alike = np.sort(np.abs(errors) / np.outer(deviations, deviations), axis=1)[:, -count:-1]
+    own = errors.diagonal() * (1 - alike.sum(axis=1))
+    singles = np.sort(gram.diagonal() / own)[-count:].sum() if own.min() > 0 else np.inf
+    return float(min(mixtures[-count:].sum(), singles))

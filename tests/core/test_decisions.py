@@ -1,0 +1,205 @@
+"""Objectives, limits, the best set and new sites, each against direct solves."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.spatial.distance import pdist
+
+from wellrank.core import (
+    InputError,
+    Structure,
+    Variogram,
+    optimize_network,
+    propose_wells,
+    rank_wells,
+)
+from wellrank.core.design.evaluation import error_statistics, losses
+from wellrank.core.design.optimum import optimise
+from wellrank.core.design.problem import Problem
+from wellrank.core.progress import silent
+
+import reference
+from data import clustered, gstat, lattice, model_from, queretaro, random_model, scatter
+
+SEEDS = st.integers(0, 10**6)
+MEANS = st.sampled_from(["known", "constant", "trend"])
+OBJECTIVES = st.sampled_from(["points", "blocks", "aquifer", "worst"])
+NODES = lattice(5)
+USUAL = Variogram([Structure("spherical", 740, 6709)], 130)
+
+
+def case(seed, count):
+    rng = np.random.default_rng(seed)
+    models = [random_model(rng, name) for name in "ab"[: rng.integers(1, 3)]]
+    return rng, scatter(rng, count), models
+
+
+def direct(network, wells, models, mean, objective):
+    return reference.objective(wells[list(network)], NODES, models, mean, objective, side=2000)
+
+
+@given(SEEDS, MEANS, OBJECTIVES)
+def test_each_step_is_the_best_for_its_objective(seed, mean, objective):
+    _, wells, models = case(seed, 11)
+    ranking = rank_wells(wells, NODES, models, mean=mean, objective=objective)
+    order = ranking.order.tolist()
+    for size in range(1, 12):
+        values = [
+            direct([*order[: size - 1], j], wells, models, mean, objective)
+            for j in order[size - 1 :]
+        ]
+        assert_allclose(ranking.rel_var[size], values[0], rtol=1e-7)
+        assert values[0] <= min(values) * (1 + 1e-7)
+
+
+def test_the_mean_breaks_ties_at_the_worst_node():
+    wells, model = (
+        scatter(np.random.default_rng(0), 30),
+        Variogram([Structure("spherical", 1, 2500)]),
+    )
+    nodes = np.vstack([NODES, NODES[0] - 9000])
+    worst, mean = (rank_wells(wells, nodes, model, objective=own) for own in ("worst", "points"))
+    assert worst.order.tolist() == mean.order.tolist()
+    assert_allclose(worst.pct_max, mean.pct_max)
+
+
+@pytest.mark.parametrize("mean", ["known", "constant"])
+@pytest.mark.parametrize(("objective", "nodes"), [("blocks", 25), ("aquifer", 16)])
+def test_block_variances_agree_with_gstat(objective, nodes, mean):
+    case = gstat("blocks")
+    options = {"objective": objective, "block": 2000, "mean": mean}
+    ranking = rank_wells(
+        queretaro()[0], case["targets"][:nodes], model_from(case["model"]), **options
+    )
+    expected = case[objective][mean]
+    assert_allclose(ranking.mean_variance[-1], np.mean(expected), rtol=1e-6)
+    assert_allclose(ranking.max_variance()[-1], np.max(expected), rtol=1e-6)
+
+
+@given(SEEDS)
+def test_a_budget_buys_the_best_gain_for_the_cost(seed):
+    rng, wells, models = case(seed, 14)
+    costs = rng.integers(1, 9, 14).astype(float)
+    network = rank_wells(wells, NODES, models, costs=costs, budget=20).first_reaching(budget=20)
+    chosen, now = [], 1.0
+    while options := [j for j in range(14) if j not in chosen and costs[[*chosen, j]].sum() <= 20]:
+        after = np.array([direct([*chosen, j], wells, models, "known", "points") for j in options])
+        best = np.argmax((now - after) / costs[options])
+        chosen, now = [*chosen, options[best]], after[best]
+    assert network.tolist() == chosen
+
+
+@given(SEEDS)
+def test_limits_hold_before_and_after_exchanges(seed):
+    rng, wells, models = case(seed, 60)
+    zones, costs = rng.choice(4, 60, p=[0.55, 0.15, 0.15, 0.15]), rng.uniform(1, 2, 60)
+    limits = {"min_spacing": 700, "zones": zones, "zone_minimum": 2, "costs": costs, "budget": 19}
+    ranking = rank_wells(wells, NODES, models, keep=[7], **limits)
+    greedy = ranking.first_reaching(budget=19)
+    assert sorted(ranking.order) == list(range(60))
+    assert len(ranking.first_reaching(percent=100)) == len(greedy)
+    for network in (greedy, optimise(ranking, len(greedy), "exchanges", math.inf, silent).network):
+        assert 7 in network and costs[network].sum() <= 19 and pdist(wells[network]).min() >= 700
+        assert (np.bincount(zones[network], minlength=4) >= np.bincount(zones).clip(0, 2)).all()
+
+
+@settings(max_examples=25)
+@given(SEEDS, MEANS, OBJECTIVES)
+def test_the_exact_methods_find_the_optimum_of_direct_solves(seed, mean, objective):
+    rng, wells, models = case(seed, 10)
+    size, keep = (7 if mean == "trend" else int(rng.integers(2, 8))), [3][: rng.integers(2)]
+    sets = [own for own in itertools.combinations(range(10), size) if set(keep) <= set(own)]
+    least = min(direct(own, wells, models, mean, objective) for own in sets)
+    for method in ("enumeration", "branch_and_bound"):
+        options = {"method": method, "mean": mean, "objective": objective, "keep": keep}
+        found = optimize_network(wells, NODES, models, size, **options)
+        assert found.proven and tuple(found.network) in sets
+        assert_allclose(
+            [found.rel_var, direct(found.network, wells, models, mean, objective)], least, 1e-6
+        )
+
+
+def test_branch_and_bound_equals_enumeration_in_fewer_visits():
+    beaten = {"greedy": 0, "exchanges": 0}
+    for seed in range(30):
+        _, wells, models = case(seed, 16)
+        swapped, every, bounded = (
+            optimize_network(wells, lattice(8), models, 3 + seed % 9, method=method)
+            for method in ("exchanges", "enumeration", "branch_and_bound")
+        )
+        assert bounded.network.tolist() == every.network.tolist()
+        assert bounded.visited < every.visited == math.comb(16, 3 + seed % 9)
+        beaten["greedy"] += every.gain > 1e-6
+        beaten["exchanges"] += every.rel_var < swapped.rel_var * (1 - 1e-9)
+    assert beaten["greedy"] >= 10 and beaten["exchanges"] >= 1
+
+
+@settings(max_examples=25)
+@given(SEEDS, MEANS, OBJECTIVES)
+def test_exchanges_end_where_no_swap_helps(seed, mean, objective):
+    _, wells, models = case(seed, 20)
+    found = optimize_network(wells, NODES, models, 7, mean=mean, objective=objective, keep=[0])
+    assert 0 in found.network and not found.proven and found.rel_var <= found.greedy_rel_var
+    inside = set(found.network.tolist())
+    for out, new in itertools.product(inside - {0}, set(range(20)) - inside):
+        assert direct(inside - {out} | {new}, wells, models, mean, objective) > found.rel_var * (
+            1 - 2e-6
+        )
+
+
+def test_144_of_750_clustered_wells():
+    wells, nodes = clustered(np.random.default_rng(0), 750), lattice(80, 40_000)
+    found = optimize_network(wells, nodes, USUAL, 144)
+    curve = rank_wells(wells, nodes, USUAL).rel_var
+    assert found.finished and found.greedy_count > 144
+    assert curve[found.greedy_count] <= found.rel_var < curve[found.greedy_count - 1]
+
+
+def test_a_search_that_cannot_finish():
+    wells = scatter(np.random.default_rng(1), 60)
+    with pytest.raises(InputError, match=r"1\.2e\+17 sets.*Use exchanges"):
+        optimize_network(wells, NODES, USUAL, 30, method="enumeration")
+    found = optimize_network(wells, NODES, USUAL, 20, method="branch_and_bound", time_limit=0.2)
+    assert not found.proven and not found.finished and found.rel_var <= found.greedy_rel_var
+    with pytest.raises(InputError, match="cannot be chosen from 60"):
+        optimize_network(wells, NODES, USUAL, 61)
+
+
+@given(SEEDS, MEANS, OBJECTIVES)
+def test_the_reduction_is_that_of_a_fresh_solve(seed, mean, objective):
+    rng, wells, models = case(seed, 12)
+    offered = np.vstack([scatter(rng, 6), NODES[:2]])
+    found = propose_wells(
+        wells, NODES, models, 2, candidates=offered, mean=mean, objective=objective
+    )
+
+    def value(*added):
+        places = np.vstack([wells, *added])
+        return direct(range(len(places)), places, models, mean, objective)
+
+    expected = [1 - value(site) / value() for site in offered]
+    assert_allclose(found.reduction_at([*offered, wells[0]]), [*expected, 0], atol=1e-8)
+    assert_allclose(found.reductions[0], max(expected), atol=1e-8)
+    assert_allclose(found.rel_var[2], value(found.sites), rtol=1e-8)
+
+
+@given(SEEDS, MEANS, OBJECTIVES)
+def test_the_loss_from_each_well(seed, mean, objective):
+    _, wells, models = case(seed, 10)
+    whole = direct(range(10), wells, models, mean, objective)
+    expected = [
+        direct(set(range(10)) - {i}, wells, models, mean, objective) / whole for i in range(10)
+    ]
+    found = losses(Problem(wells, NODES, models, mean=mean, objective=objective))
+    assert_allclose(1 + found / 100, expected, rtol=1e-5)
+
+
+def test_error_statistics():
+    errors = np.random.default_rng(0).uniform(size=31)
+    expected = [errors.mean(), *np.quantile(errors, [0, 0.25, 0.5, 0.75, 1])]
+    assert_allclose(error_statistics(np.append(errors, 9), np.append(np.ones(31), 0)), expected)
