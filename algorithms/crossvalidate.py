@@ -102,7 +102,7 @@ class CrossValidate(Algorithm):
                 )
         else:
             validation = leave_one_out(kriging, progress)
-        if kriging.solver.stabilised:
+        if kriging.estimator.solver.stabilised:
             run.warn(stabilised_warning(model.name))
         missed = np.flatnonzero(np.isnan(validation.estimate) & ~np.isnan(validation.observed))
         if len(missed):

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError
 from ..core.explore import SPATIAL_LIMIT, beyond_fences, local_scores
 from ..core.language import tr
 from ..core.readings import Readings
@@ -84,10 +83,7 @@ class Explore(Algorithm):
 
 def _explore(run: Run, wells: Wells, field: str) -> Explored:
     readings = Readings.of(wells.points, wells.values(field), field)
-    if not len(readings):
-        raise InputError(
-            tr("Field '{name}' has no usable value. Choose another field.", name=field)
-        )
+    readings.require_values()
     transform, trend = read_transform_and_trend(run)
     if len(readings) < FEWEST_WELLS or not np.ptp(readings.values):
         run.warn(tr("'{name}' is constant, or has too few values for a variogram.", name=field))

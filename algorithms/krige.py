@@ -11,7 +11,7 @@ from ..core.language import tr
 from ..core.progress import Progress
 from .base import Algorithm
 from .form import Form
-from .inputs.kriging import declare_field, declare_kriging, read_kriging
+from .inputs.kriging import declare_block, declare_field, declare_kriging, read_kriging
 from .inputs.models import declare_variogram
 from .inputs.problem import stabilised_warning
 from .inputs.targets import declare_targets, read_targets
@@ -51,14 +51,7 @@ class Krige(Algorithm):
         declare_variogram(form)
         declare_targets(form)
         declare_kriging(form)
-        form.advanced.number(
-            "BLOCK_SIZE",
-            tr("Block size, in metres"),
-            tr(
-                "Estimates the mean over a square this wide around each place, such as a flow "
-                "model's cell. Left empty, it estimates at the place itself."
-            ),
-        )
+        declare_block(form.advanced)
         declare_estimates(form)
         form.returns("WELL_COUNT", tr("Number of wells used"))
 
@@ -79,6 +72,6 @@ class Krige(Algorithm):
             columns = estimate_columns(estimate, variance, model.transform)
             style = styles.graduated("estimate", estimate)
             write_with_fields(outputs, "OUTPUT_POINTS", targets.table, columns, style)
-        if kriging.solver.stabilised:
+        if kriging.estimator.solver.stabilised:
             run.warn(stabilised_warning(model.name))
         return {"WELL_COUNT": len(kriging.readings)}

@@ -166,7 +166,7 @@ def rank_network(
     budget = run.number("STOP_VALUE") if run.choice("STOP", STOPS) == "budget" else None
     limits = read_limits(run, wells, read_costs(run, wells), budget)
     rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)), limits)
-    problem = read_problem(run, wells, mesh, models, part(progress, 0.0, 0.3))
+    problem = read_problem(run, wells, mesh, models, part(progress, 0.0, 0.3), sharing=True)
     coverage = coverage_weights(
         wells.points,
         mesh,
@@ -186,6 +186,7 @@ def rank_network(
     elif weight := run.number("COVERAGE_WEIGHT"):
         rules = replace(rules, coverage=coverage, coverage_weight=weight)
         ranking = rank_problem(problem, rules, limit, rest)
+    ranking._mean_variance(rest)
     network = Network(wells, problem, ranking, plain, stop(ranking), coverage, automatic, boundary)
     _warn_of_stop(run, network)
     return network

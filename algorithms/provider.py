@@ -7,12 +7,15 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import about
 from .buildmesh import BuildMesh
+from .cokrige import Cokrige
+from .comparecokriging import CompareCokriging
 from .coverageweights import CoverageWeights
 from .crossvalidate import CrossValidate
 from .definevariogram import DefineVariogram
 from .designnetwork import DesignNetwork
 from .evaluatenetwork import EvaluateNetwork
 from .explore import Explore
+from .fitcoregionalization import FitCoregionalization
 from .fitvariogram import FitVariogram
 from .importwells import ImportWells
 from .krige import Krige
@@ -29,7 +32,10 @@ ALGORITHMS = (
     FitVariogram,
     DefineVariogram,
     CrossValidate,
+    FitCoregionalization,
+    CompareCokriging,
     Krige,
+    Cokrige,
     BuildMesh,
     CoverageWeights,
     RankWells,

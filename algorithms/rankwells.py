@@ -28,7 +28,8 @@ class RankWells(Algorithm):
             "Orders wells by how much each lowers the error of the map, and selects enough of "
             "them.\n\n"
             "It needs only where the wells are, a mesh and a model file: a well with no measured "
-            "value is still a candidate. Every parameter in the model file counts."
+            "value is still a candidate. Every parameter in the model file counts. With a "
+            "coregionalisation file, correlated parameters share their information."
         )
 
     def keywords(self) -> str:

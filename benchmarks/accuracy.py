@@ -36,7 +36,7 @@ def compare(readings: Readings, splits: int, seed: int) -> tuple[float, float, f
         positive = None if (readings.values > 0).all() else "none"
         model = fit_variogram(known.points, known.values, transform=positive).best
         scaled = readings.on_scale(model.transform)
-        kriged = Kriging(known, model, Neighbourhood()).on_scale(readings.points[~train])
+        kriged = Kriging(known, model, Neighbourhood()).estimator.predict(readings.points[~train])
         ours.append((scaled[~train], kriged.estimates, kriged.variances))
         table += [
             (case, x, y, z, int(flag), model.trend)

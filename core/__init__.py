@@ -8,6 +8,10 @@ Coordinates are plane metres. The names below are the public API; the modules ar
     network = ranking.first_reaching(percent=90)
 """
 
+from .coregional.cokriging import cokrige
+from .coregional.files import load_coregionalization, save_coregionalization
+from .coregional.fit import CoregionalFit, fit_coregionalization
+from .coregional.model import Coregionalization, Variable
 from .design.coverage import Coverage, coverage_weights
 from .design.optimum import Optimum, optimize_network
 from .design.ranking import Ranking, rank_wells
@@ -23,6 +27,8 @@ from .variogram.periods import fit_periods
 
 __all__ = [
     "Cancelled",
+    "CoregionalFit",
+    "Coregionalization",
     "Coverage",
     "Estimates",
     "InputError",
@@ -32,19 +38,24 @@ __all__ = [
     "Ranking",
     "Structure",
     "Validation",
+    "Variable",
     "Variogram",
     "VariogramFit",
     "WellRankError",
+    "cokrige",
     "coverage_weights",
     "cross_validate",
     "custom_mesh",
+    "fit_coregionalization",
     "fit_periods",
     "fit_variogram",
     "grid_mesh",
     "krige",
+    "load_coregionalization",
     "load_variograms",
     "optimize_network",
     "propose_wells",
     "rank_wells",
+    "save_coregionalization",
     "save_variograms",
 ]

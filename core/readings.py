@@ -39,6 +39,12 @@ class Readings:
     def __len__(self) -> int:
         return len(self.values)
 
+    def require_values(self) -> None:
+        if not len(self):
+            raise InputError(
+                tr("Field '{name}' has no usable value. Choose another field.", name=self.name)
+            )
+
     def on_scale(self, transform: str) -> Floats:
         if transform == "none":
             return self.values

@@ -124,3 +124,30 @@ def objective(wells, nodes, models, mean, kind, side):
             / len(models)
         )
     return total.max() if kind == "worst" else total.mean()
+
+
+def cross_covariance(model, a, b):
+    """Of a coregionalisation, between every variable at `a` and at `b`, place by place."""
+    parts = [(replace(model[0], structures=[], nugget=1), model.nugget)]
+    parts += [(replace(model[0], structures=[s], nugget=0), sills) for s, sills in model.structures]
+    return sum(np.kron(covariance(unit, a, b), sills) for unit, sills in parts)
+
+
+def shared_variances(model, wells, nodes, mean, noise):
+    """Cokriging variances by [node, variable], when every well gives every variable."""
+    terms, around, count = (
+        [terms_of(own, mean) for own in model],
+        np.vstack([wells, nodes]),
+        len(model),
+    )
+    if len(wells) < max(terms):
+        return np.full((len(nodes), count), np.inf)
+    drifts = [
+        np.hstack(
+            [np.kron(drift(p, t, around), np.eye(count)[:, [i]]) for i, t in enumerate(terms)]
+        )
+        for p in (wells, nodes)
+    ]
+    among = cross_covariance(model, wells, wells) + np.diag(noise.T.ravel())
+    own = np.tile(model.sills.diagonal(), len(nodes))
+    return solve(among, cross_covariance(model, wells, nodes), own, *drifts)[1].reshape(-1, count)

@@ -59,9 +59,18 @@ def read_neighbourhood(run: Run) -> Neighbourhood:
     return Neighbourhood(run.whole("NEIGHBOURS"), radius, run.whole("MIN_NEIGHBOURS"))
 
 
-def declare_kriging(form: Form) -> None:
-    declare_neighbourhood(form)
-    form = form.advanced
+def declare_block(form: Form) -> None:
+    form.number(
+        "BLOCK_SIZE",
+        tr("Block size, in metres"),
+        tr(
+            "Estimates the mean over a square this wide around each place, such as a flow "
+            "model's cell. Left empty, it estimates at the place itself."
+        ),
+    )
+
+
+def declare_kind(form: Form) -> None:
     form.choice(
         "KIND",
         tr("Kind of kriging"),
@@ -71,6 +80,12 @@ def declare_kriging(form: Form) -> None:
         ),
         [tr("automatic"), *map(kind_label, KINDS)],
     )
+
+
+def declare_kriging(form: Form) -> None:
+    declare_neighbourhood(form)
+    form = form.advanced
+    declare_kind(form)
     form.number(
         "KNOWN_MEAN",
         tr("Known mean, for simple kriging"),

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...core import modelfile
+from ...core.coregional import files as shared_files
+from ...core.coregional.model import Coregionalization
 from ...core.errors import InputError
 from ...core.language import listing, tr
-from ...core.variogram.files import load_variograms
+from ...core.variogram import files
 from ...core.variogram.model import Variogram
 from ...core.variogram.shapes import SHAPES
 from ...core.variogram.trust import model_warnings
@@ -44,8 +47,19 @@ def declare_parameter_weights(form: Form) -> None:
     )
 
 
-def read_models(run: Run) -> list[Variogram]:
-    return load_variograms(run.file("VARIOGRAM"), run.warn)
+def read_models(run: Run) -> Sequence[Variogram]:
+    """A variogram file's models, or a coregionalisation, which is a sequence of them too."""
+    with modelfile.reading(run.file("VARIOGRAM"), [files.FORMAT, shared_files.FORMAT]) as content:
+        if content["format"] == files.FORMAT:
+            return files.variograms_from(content, run.warn)
+        return shared_files.coregionalization_from(content, run.warn)
+
+
+def note_if_unshared(run: Run, models: Sequence[Variogram]) -> None:
+    if isinstance(models, Coregionalization):
+        run.warn(
+            tr("This tool uses each variable's own variogram, and not the file's cross variograms.")
+        )
 
 
 def warn_of_fits(run: Run, models: Sequence[Variogram]) -> None:
@@ -56,6 +70,7 @@ def warn_of_fits(run: Run, models: Sequence[Variogram]) -> None:
 
 def model_for(run: Run, models: Sequence[Variogram], field: str) -> Variogram:
     """The variable of that name; a file with a single variable serves any field."""
+    note_if_unshared(run, models)
     for same in (str.__eq__, lambda a, b: plain(a) == plain(b)):
         for model in models:
             if same(model.name, field):

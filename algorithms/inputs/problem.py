@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Flags, Floats
 from ...core.design.objectives import OBJECTIVES, objective_label
 from ...core.design.problem import Problem
+from ...core.design.shared import problem_for
 from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.mesh import Mesh
@@ -16,7 +17,7 @@ from ...core.progress import Progress
 from ...core.variogram.model import MEANS, Variogram
 from ..form import Form
 from ..run import Run
-from .models import declare_parameter_weights, parameter_weights
+from .models import declare_parameter_weights, note_if_unshared, parameter_weights
 from .wells import Wells, declare_well_id
 
 
@@ -122,8 +123,15 @@ def read_problem(
     models: Sequence[Variogram],
     progress: Progress,
     sites: Floats | None = None,
+    sharing: bool = False,
 ) -> Problem:
-    """`sites` are further candidates, with no measurement error."""
+    """`sites` are further candidates, with no measurement error.
+
+    With `sharing`, a coregionalisation's parameters inform one another.
+    """
+    if not sharing:
+        note_if_unshared(run, models)
+        models = list(models)
     names = [model.name for model in models]
     mean = run.choice("MEAN", MEANS)
     if mean == "known" and not all(model.bounded for model in models):
@@ -135,7 +143,7 @@ def read_problem(
         errors = np.concatenate(
             [errors, np.zeros((*errors.shape[:-1], len(points) - len(wells)))], -1
         )
-    problem = Problem(
+    problem = problem_for(
         points,
         mesh,
         models,

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.coregional.files import coregionalization_text
 from ...core.design.objectives import objective_label
 from ...core.design.ranking import worst_order
+from ...core.design.shared import SharedProblem
 from ...core.design.tradeoff import WEIGHT_GRID, extra_error, spread
 from ...core.grid import Grid
 from ...core.language import listing, tr
@@ -88,7 +90,9 @@ def add_network(report: Report, network: Network, progress: Progress) -> None:
     report.heading(tr("Ranked wells"))
     _add_table(report, network)
     report.warnings()
-    report.settings(variograms_text(models))
+    problem = network.problem
+    shared = isinstance(problem, SharedProblem) and coregionalization_text(problem.shared)
+    report.settings(shared or variograms_text(models))
 
 
 def _add_summary(report: Report, network: Network) -> None:

@@ -93,9 +93,7 @@ def draw_variogram(axes: Any, model: Variogram, sample: SampleVariogram | None =
 
 def add_variogram(report: Report, model: Variogram) -> None:
     report.text(describe(model))
-    report.items(
-        model.evidence.notes if model.evidence else [tr("This model was typed, not fitted.")]
-    )
+    report.items(model.evidence.notes if model.evidence else [])
     report.figure(
         lambda figure: draw_variogram(figure.add_subplot(), model),
         tr(

@@ -80,6 +80,11 @@ class Problem:
         """What turns the parameters' mean variances into `rel_var`."""
         return self.parameter_shares / self.sills
 
+    @property
+    def scales(self) -> list[Floats]:
+        """The same for each prior: a weight for each of a node's targets."""
+        return list(self.weights[:, None])
+
     def relative(self, mean_variances: Floats) -> Floats:
         """`rel_var`, from mean variances with a last axis of parameters."""
         counted = self.weights > 0
@@ -116,7 +121,7 @@ class Problem:
             self._least = self.value(np.arange(len(self.wells)), progress)
         return self._least
 
-    def mean_curve(self, order: Indices, recorded: Floats) -> Floats:
+    def mean_curve(self, order: Indices, recorded: Floats, progress: Progress = silent) -> Floats:
         """Each parameter's mean variance after 0, 1, 2… wells, from what the state recorded."""
         return recorded
 

@@ -19,6 +19,7 @@ from ..variogram.model import Variogram, checked_number
 from .coverage import coverage_weights
 from .problem import Problem
 from .selection import Limits, Rules, Standing, inclusions
+from .shared import problem_for
 
 # Kept wells that barely fix a trend start from a huge variance. Measured from there, any network
 # would seem to give 99%, so s_0 is the first variance within this factor of an ordinary one.
@@ -42,11 +43,17 @@ class Ranking:
     # A network must hold the first `_required` wells, and may hold the first `_eligible`.
     _required: int = field(repr=False)
     _eligible: int = field(repr=False)
+    _means: list[Floats] = field(default_factory=list, repr=False)
 
-    @cached_property
+    @property
     def mean_variance(self) -> Floats:
         """A column for each parameter, in its own units."""
-        return self._problem.mean_curve(self.order, self._recorded)
+        return self._mean_variance(silent)
+
+    def _mean_variance(self, progress: Progress) -> Floats:
+        if not self._means:
+            self._means.append(self._problem.mean_curve(self.order, self._recorded, progress))
+        return self._means[0]
 
     @property
     def rank(self) -> Indices:
@@ -189,6 +196,7 @@ def rank_wells(
 ) -> Ranking:
     """Order the wells by how much each lowers the error variance over the mesh.
 
+    With a `Coregionalization` for `models`, correlated parameters share their information.
     `objective` is the mean variance at "points" or over "blocks" (`block` metres wide, by default
     the mesh's cells), that of the "aquifer"-wide mean, or that of the "worst" node.
     `mean` is "known" (the Kalman filter), an unknown "constant", or each model's unknown "trend".
@@ -200,7 +208,7 @@ def rank_wells(
     an earlier one, rank last.
     """
     weight = checked_number(coverage_weight, "coverage_weight", 0.0, 1.0)
-    problem = Problem(
+    problem = problem_for(
         wells,
         mesh,
         models,

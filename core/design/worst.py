@@ -85,8 +85,9 @@ class WorstState:
 
     def __init__(self, problem: Problem, mean: MeanState) -> None:
         self._mean, self._network = mean, list[int]()
-        scales = np.split(problem.weights, len(problem.priors))
-        self._priors = [(prior, own) for prior, own in zip(problem.priors, scales) if own.any()]
+        self._priors = [
+            (prior, own) for prior, own in zip(problem.priors, problem.scales) if own.any()
+        ]
         self._errors = self._start(self._network)
 
     def _start(self, network: Sequence[int]) -> list[_NodeErrors]:

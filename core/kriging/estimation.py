@@ -1,4 +1,4 @@
-"""Kriging of one variable, in the user's terms: its kinds, its support and its scale."""
+"""Kriging in the user's terms: its kinds, its support and its scale."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, as_amounts, as_points
-from ..covariance import RandomField
+from ..arrays import Floats, Indices, as_amounts, as_points
+from ..covariance import Covariance, Drift, RandomField
 from ..errors import InputError
 from ..language import tr
-from ..points import group_means
-from ..progress import Progress, silent, steps
+from ..points import group_means, members
+from ..progress import Progress, silent
 from ..readings import Readings
-from ..trend import TREND_TERMS, Polynomial, coefficients
+from ..trend import TREND_TERMS, Polynomial, coefficients, no_drift
 from ..variogram.model import Variogram, checked_number, require_choice
 from .blocks import BlockField
 from .moving import MovingKriging
@@ -54,18 +54,6 @@ def automatic_kind(trend: str, neighbourhood: Neighbourhood, readings: int) -> s
     return "universal" if local or neighbourhood.is_global(readings) else "residual"
 
 
-def solver(
-    field: RandomField,
-    sites: Floats,
-    neighbourhood: Neighbourhood,
-    noise: Floats | None = None,
-    search: Search | None = None,
-) -> KrigingSystem | MovingKriging:
-    if neighbourhood.is_global(len(sites)):
-        return KrigingSystem(field, sites, noise)
-    return MovingKriging(field, sites, search or Search(sites, neighbourhood), noise)
-
-
 def untransformed(kriged: Kriged, transform: str, within: Floats | float = 0.0) -> Floats:
     """Estimates in the data's units. `within` is the variance of points inside their block.
 
@@ -77,8 +65,87 @@ def untransformed(kriged: Kriged, transform: str, within: Floats | float = 0.0) 
     return np.exp(np.minimum(exponent, 700.0))
 
 
+class Estimator:
+    """Kriging of one of the four kinds, under any covariance.
+
+    `drifts` are the terms of a constant mean, and those of the trend. With no `search`, every
+    reading is used.
+    """
+
+    def __init__(
+        self,
+        model: Covariance,
+        sites: Floats,
+        values: Floats,
+        drifts: tuple[Drift, Drift],
+        kind: str,
+        search: Search | None,
+        *,
+        mean: float | None = None,
+        block: float | None = None,
+        noise: Floats | None = None,
+    ) -> None:
+        require_choice(kind, KINDS, "kind")
+        if mean is not None and kind != "simple":
+            raise InputError(tr("A known mean needs simple kriging. Choose it, or clear the mean."))
+        self._values, self._kind, block = values, kind, block and checked_number(block, "block")
+        # What is removed first and added back: a mean or trend, or just a convenient level.
+        removed = drifts[kind == "residual" or (kind == "simple" and mean is None)]
+        self._removed, self._terms = (
+            BlockField.of(RandomField(model, removed), block),
+            removed(sites),
+        )
+        self._trend = coefficients(self._terms, values)
+        if mean is not None:
+            self._trend = np.array([checked_number(mean, "mean", -1e99, 1e99)])
+        self._left = values - self._terms @ self._trend
+        unknown = no_drift if kind == "simple" else drifts[kind == "universal"]
+        field = BlockField.of(RandomField(model, unknown), block)
+        self.solver: KrigingSystem | MovingKriging = (
+            MovingKriging(field, sites, search, noise)
+            if search
+            else KrigingSystem(field, sites, noise)
+        )
+
+    def predict(self, targets: Floats, progress: Progress = silent) -> Kriged:
+        kriged = self.solver.predict(targets, self._left, progress)
+        trend = self._removed.target_drift(targets) @ self._trend
+        return kriged._replace(estimates=kriged.estimates + trend)
+
+    def within(self, targets: Floats) -> Floats:
+        """The variance of points inside their block."""
+        return self._removed.model.variance(targets) - self._removed.target_variance(targets)
+
+    def leave_one_out(self, groups: Indices | None = None, progress: Progress = silent) -> Kriged:
+        """Each reading from all the others, or from all those not in its group."""
+        refitted = self._kind == "residual"
+        given = np.vstack([self._left, self._terms.T]) if refitted else self._left[None]
+        kriged = self.solver.leave_one_out(given, groups, progress)
+        error, *of_terms = given - kriged.estimates
+        if refitted:
+            # Without a reading the trend shifts, and its estimate shifts by that much of the
+            # error made in kriging each term.
+            error += (self._trend_shifts(groups) * of_terms).sum(axis=0)
+        return kriged._replace(estimates=self._values - error)
+
+    def _trend_shifts(self, groups: Indices | None) -> Floats:
+        """For each reading, the coefficients of all less those without it or its group."""
+        terms, influence = self._terms, np.linalg.pinv(self._terms)
+        if groups is None:
+            spare = 1 - np.einsum("ij,ji->i", terms, influence)
+            return np.asarray(influence * self._left / np.where(spare > 1e-9, spare, np.nan))
+        shifts = np.full(influence.shape, np.nan)
+        for rows in members(groups):
+            spare = np.eye(len(influence)) - influence[:, rows] @ terms[rows]
+            if abs(np.linalg.det(spare)) > 1e-30 and np.linalg.cond(spare) < 1e9:
+                shifts[:, rows] = np.linalg.solve(spare, influence[:, rows] @ self._left[rows])[
+                    :, None
+                ]
+        return shifts
+
+
 class Kriging:
-    """Readings and a model, ready to estimate at any targets."""
+    """Readings of one variable and its model, ready to estimate at any targets."""
 
     def __init__(
         self,
@@ -91,65 +158,35 @@ class Kriging:
         block: float | None = None,
         error_variance: ArrayLike | None = None,
     ) -> None:
-        if not len(readings):
-            raise InputError(
-                tr("Field '{name}' has no usable value. Choose another field.", name=readings.name)
-            )
+        readings.require_values()
         if kind is None:
             automatic = automatic_kind(model.trend, neighbourhood, len(readings))
             kind = automatic if mean is None else "simple"
-        require_choice(kind, KINDS, "kind")
-        if mean is not None and kind != "simple":
-            raise InputError(tr("A known mean needs simple kriging. Choose it, or clear the mean."))
         self.readings, self.model, self.kind = readings, model, kind
         points, self.values = readings.points, readings.on_scale(model.transform)
-
-        # What is removed first and added back: a mean or trend, or just a convenient level.
-        removed = kind == "residual" or (kind == "simple" and mean is None)
-        self._terms = Polynomial.around(points, model.trend if removed else "constant")
-        self._trend = coefficients(self._terms(points), self.values)
-        if mean is not None:
-            self._trend = np.array([checked_number(mean, "mean", -1e99, 1e99)])
-        self._left = self.values - self._terms(points) @ self._trend
-
-        self._block = block and checked_number(block, "block")
-        unknown = {"simple": "known", "universal": "trend"}.get(kind, "constant")
-        field = BlockField.of(model.random_field(unknown, points), self._block)
+        if kind == "simple":
+            model.random_field("known", points)  # refuses a model with no sill
         used = readings.place >= 0
         noise = as_amounts(error_variance, len(used), "error_variance", 0.0)[used]
         places = readings.place[used]
-        noise = group_means(places, noise) / np.bincount(places)
-        self.solver = solver(field, points, neighbourhood, noise)
-
-    def on_scale(self, targets: Floats, progress: Progress = silent) -> Kriged:
-        kriged = self.solver.predict(targets, self._left, progress)
-        terms = BlockField.of(RandomField(self.model, self._terms), self._block)
-        return kriged._replace(
-            estimates=kriged.estimates + terms.target_drift(targets) @ self._trend
+        self.estimator = Estimator(
+            model,
+            points,
+            self.values,
+            (Polynomial("constant"), Polynomial.around(points, model.trend)),
+            kind,
+            None if neighbourhood.is_global(len(points)) else Search(points, neighbourhood),
+            mean=mean,
+            block=block,
+            noise=group_means(places, noise) / np.bincount(places),
         )
 
     def at(self, targets: Floats, progress: Progress = silent) -> Estimates:
-        kriged = self.on_scale(targets, progress)
-        within = self.model.sill - self.solver.field.target_variance(targets[:1])
+        kriged, within = (
+            self.estimator.predict(targets, progress),
+            self.estimator.within(targets[:1]),
+        )
         return Estimates(untransformed(kriged, self.model.transform, within), kriged.variances)
-
-    def leave_one_out(self, progress: Progress = silent) -> Kriged:
-        """Each reading from all the others, on the model's scale."""
-        terms = self._terms(self.readings.points)
-        refitted = list(terms.T[1:]) if self.kind == "residual" else []
-        errors = []
-        for values, step in steps([*refitted, self._left], progress):
-            kriged = self.solver.leave_one_out(values, None, step)
-            errors.append(values - kriged.estimates)
-        error = errors.pop()
-        if refitted:
-            # Without a well the trend shifts, and the estimate shifts by that much of the error
-            # made in kriging each of its terms.
-            influence = np.linalg.pinv(terms)
-            spare = 1 - np.einsum("ij,ji->i", terms, influence)
-            shift = influence[1:] * self._left / np.where(spare > 1e-9, spare, np.nan)
-            error += (shift * errors).sum(axis=0)
-        return kriged._replace(estimates=self.values - error)
 
 
 def neighbourhood_of(neighbours: int, radius: float | None, min_neighbours: int) -> Neighbourhood:

@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Flags, Floats, Indices
 from ..covariance import RandomField
 from ..points import tiles
-from ..progress import Progress, silent, steps
+from ..progress import Progress, silent
+from ..threads import in_parallel
 from .neighbours import Search
 from .system import JITTER, Kriged
 
@@ -58,17 +59,22 @@ class MovingKriging:
     def _krige(
         self, targets: Floats, values: Floats | None, labels: Indices | None, progress: Progress
     ) -> Kriged:
-        padded = np.zeros(len(self._sites)) if values is None else np.append(values, 0.0)
-        result = np.empty((3, len(targets)))
-        for tile, step in steps(tiles(targets, _TILE), progress):
-            neighbours = self._search(
-                targets[tile], None if labels is None else (labels[tile], labels)
-            )
-            done = 0
-            for rows, near, weights, *rest in self._solutions(targets[tile], neighbours):
-                result[:, tile[rows]] = np.einsum("ij,ij->i", weights, padded[near]), *rest
-                step((done := done + len(rows)) / len(tile))
-        return Kriged(*result)
+        values = np.zeros(len(self.sites)) if values is None else values
+        padded = np.concatenate([values, values[..., :1] * 0], axis=-1)
+        estimates, rest = np.empty((*values.shape[:-1], len(targets))), np.empty((2, len(targets)))
+
+        def krige(tile: Indices) -> None:
+            barred = None if labels is None else (labels[tile], labels)
+            neighbours = self._search(targets[tile], barred)
+            for rows, near, weights, *others in self._solutions(targets[tile], neighbours):
+                estimates[..., tile[rows]] = np.einsum("ij,...ij->...i", weights, padded[..., near])
+                rest[:, tile[rows]] = others
+
+        # Wide neighbourhoods get small tiles, so that a cancel is still prompt.
+        width = self._search(targets[:: len(targets) // 20 + 1]).shape[1]
+        size = int(np.clip(_TILE * (24 / width) ** 2.5, 1, _TILE))
+        in_parallel(krige, tiles(targets, size), progress)
+        return Kriged(estimates, *rest)
 
     def _solutions(
         self, targets: Floats, neighbours: Indices

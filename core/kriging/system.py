@@ -205,30 +205,35 @@ class KrigingSystem:
         """Each reading's estimate from all the others, or from all those not in its group.
 
         All come from the one inverse (Dubrule, 1983). They are NaN for readings without which
-        the drift is not fixed.
+        the drift is not fixed. `values` may be several rows, and the estimates then are too.
         """
-        dual, mixed = self.whitening.T @ (self.whitening @ values), self._drift_blocks[0]
+        dual, mixed = values @ self.whitening.T @ self.whitening, self._drift_blocks[0]
         sills = self.field.model.variance(self.sites)
         if groups is None:
             diagonal = _squares(self.whitening.T)
             diagonal[diagonal * sills < 1e-12] = np.nan
             lagrange = -_products(mixed, self.drift) / diagonal
             return Kriged(values - dual / diagonal, 1 / diagonal, lagrange)
-        result = np.full((3, len(values)), np.nan)
+        estimates, rest = np.full(values.shape, np.nan), np.full((2, len(sills)), np.nan)
         for rows, _ in steps([rows for rows in members(groups) if len(rows)], progress):
             scale = np.sqrt(np.outer(sills[rows], sills[rows]))
             block = self.whitening[:, rows].T @ self.whitening[:, rows] * scale
             if np.linalg.eigvalsh(block)[0] > 1e-12:
                 errors = np.linalg.inv(block) * scale
                 lagrange = -_products(errors @ mixed[rows], self.drift[rows])
-                result[:, rows] = values[rows] - errors @ dual[rows], errors.diagonal(), lagrange
-        return Kriged(*result)
+                estimates[..., rows] = values[..., rows] - dual[..., rows] @ errors
+                rest[:, rows] = errors.diagonal(), lagrange
+        return Kriged(estimates, *rest)
+
+    @property
+    def log_determinant(self) -> float:
+        """Of the contrasts' covariance."""
+        return float(-2 * np.log(self.whitening[np.arange(len(self.others)), self.others]).sum())
 
     def deviance(self, values: Floats) -> float:
         """-2 ln of the restricted likelihood, at the best multiple of the sill, plus a constant."""
         innovations = self.whitening @ values
-        pivots = self.whitening[np.arange(len(self.others)), self.others]
-        return float(len(pivots) * np.log(innovations @ innovations) - 2 * np.log(pivots).sum())
+        return float(len(innovations) * np.log(innovations @ innovations)) + self.log_determinant
 
 
 def _anchors(drift: Floats) -> Indices:

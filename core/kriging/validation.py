@@ -95,7 +95,7 @@ class Validation:
 
 
 def leave_one_out(kriging: Kriging, progress: Progress = silent) -> Validation:
-    kriged = kriging.leave_one_out(progress)
+    kriged = kriging.estimator.leave_one_out(None, progress)
     return Validation.of(kriging.values, kriged, kriging.model.transform)._by_row(
         kriging.readings.place
     )
@@ -106,7 +106,7 @@ def held_out(kriging: Kriging, unseen: Readings, progress: Progress = silent) ->
     if not len(unseen):
         raise InputError(tr("The held-out wells have no usable value. Choose another field."))
     transform = kriging.model.transform
-    kriged = kriging.on_scale(unseen.points, progress)
+    kriged = kriging.estimator.predict(unseen.points, progress)
     # At a well that was used, the variance is rounding error and nothing can be divided by it.
     kriged.variances[kriged.variances < 1e-9 * kriging.model.sill] = 0.0
     return Validation.of(unseen.on_scale(transform), kriged, transform)._by_row(unseen.place)

@@ -131,7 +131,7 @@ def test_proposed_sites_and_their_rasters(run, inputs):
     assert_allclose(reduction.values[0, reduction.known][::9], expected, atol=1e-8)
     after = Raster(found["OUTPUT_AFTER"])
     expected = reference.variances(MODEL, np.vstack([WELLS, sites.points]), after.centres)
-    assert_allclose(after.values[0], expected, rtol=1e-6)
+    assert_allclose(after.values[0], expected, rtol=1e-6, atol=1e-9)  # it is zero at a site
     assert (after.values <= Raster(found["OUTPUT_BEFORE"]).values).all()
 
 

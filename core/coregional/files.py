@@ -1,0 +1,61 @@
+"""The `wellrank-coregionalization` file."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from .. import modelfile
+from ..errors import InputError
+from ..language import tr
+from ..modelfile import Entry, Warn, entries, note_unknown, required
+from ..variogram.files import name_of, structure_entry, structure_from, word
+from .model import Coregionalization, Variable
+
+FORMAT = "wellrank-coregionalization"
+
+
+def load_coregionalization(
+    path: str | os.PathLike[str], warn: Warn = warnings.warn
+) -> Coregionalization:
+    """The model in a file. `warn` hears of unknown keys."""
+    with modelfile.reading(path, [FORMAT]) as content:
+        return coregionalization_from(content, warn)
+
+
+def save_coregionalization(path: str | os.PathLike[str], model: Coregionalization) -> None:
+    Path(path).write_text(coregionalization_text(model), encoding="utf-8")
+
+
+def coregionalization_text(model: Coregionalization) -> str:
+    structures: list[Entry] = [{"model": "nugget", "sills": model.nugget.tolist()}]
+    for structure, sills in model.structures:
+        structures.append({**structure_entry(structure), "sills": sills.tolist()})
+        del structures[-1]["partial_sill"]
+    variables = [vars(variable) for variable in model.variables]
+    return modelfile.text_of(FORMAT, {"variables": variables, "structures": structures})
+
+
+def coregionalization_from(content: Entry, warn: Warn) -> Coregionalization:
+    note_unknown(content, ("format", "version", "variables", "structures"), warn)
+    variables = []
+    for entry in entries(content, "variables"):
+        note_unknown(entry, ("name", "transform", "trend"), warn)
+        choices = word(entry, "transform", "none"), word(entry, "trend", "constant")
+        variables.append(Variable(name_of(entry), *choices))
+    nuggets, structures = [], []
+    for entry in entries(content, "structures"):
+        sills = required(entry, "sills")
+        if word(entry, "model") == "nugget":
+            note_unknown(entry, ("model", "sills", "range"), warn)
+            nuggets.append(sills)
+        else:
+            shape = {key: value for key, value in entry.items() if key != "sills"}
+            structures.append((structure_from({**shape, "partial_sill": 1.0}, warn), sills))
+    if len(nuggets) > 1:
+        raise InputError(tr("It has two nugget structures. Add their sills into one."))
+    nugget = nuggets[0] if nuggets else np.zeros((len(variables),) * 2)
+    return Coregionalization(variables, nugget, structures)
