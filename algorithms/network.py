@@ -24,7 +24,13 @@ from ..core.progress import Progress, part
 from ..core.variogram.model import Variogram
 from .form import Form
 from .inputs.limits import declare_limits, read_costs, read_limits
-from .inputs.problem import declare_candidates, declare_problem, read_candidates, read_problem
+from .inputs.problem import (
+    declare_candidates,
+    declare_errors,
+    declare_problem,
+    read_candidates,
+    read_problem,
+)
 from .inputs.wells import Wells
 from .run import Run
 
@@ -81,7 +87,8 @@ def declare_coverage_definition(form: Form) -> None:
     )
 
 
-def declare_ranking(form: Form) -> None:
+def declare_ranking(form: Form, timed: bool = False) -> None:
+    """A `timed` ranking has one parameter, a known mean, and no choice of objective."""
     form.choice(
         "STOP",
         tr("Select wells until reaching"),
@@ -105,7 +112,7 @@ def declare_ranking(form: Form) -> None:
     )
     declare_candidates(form)
     declare_limits(form)
-    declare_problem(form)
+    (declare_errors if timed else declare_problem)(form.advanced)
     form = form.advanced
     form.field(
         "WEIGHT_FIELD",
@@ -160,13 +167,19 @@ def rank_network(
     models: Sequence[Variogram],
     boundary: Sequence[Polygon] | None,
     progress: Progress,
+    problem_of: Callable[[Progress], Problem] | None = None,
 ) -> Network:
     stop, keep = read_stop(run), read_candidates(run, wells)
     weights = run.field("WEIGHT_FIELD")
     budget = run.number("STOP_VALUE") if run.choice("STOP", STOPS) == "budget" else None
     limits = read_limits(run, wells, read_costs(run, wells), budget)
     rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)), limits)
-    problem = read_problem(run, wells, mesh, models, part(progress, 0.0, 0.3), sharing=True)
+    start = part(progress, 0.0, 0.3)
+    problem = (
+        problem_of(start)
+        if problem_of
+        else read_problem(run, wells, mesh, models, start, sharing=True)
+    )
     coverage = coverage_weights(
         wells.points,
         mesh,

@@ -16,13 +16,17 @@ from .designnetwork import DesignNetwork
 from .evaluatenetwork import EvaluateNetwork
 from .explore import Explore
 from .fitcoregionalization import FitCoregionalization
+from .fitspacetime import FitSpaceTime
 from .fitvariogram import FitVariogram
 from .importwells import ImportWells
 from .krige import Krige
+from .krigespacetime import KrigeSpaceTime
 from .optimizenetwork import OptimizeNetwork
 from .preparelevels import PrepareLevels
 from .proposewells import ProposeWells
+from .ranksensors import RankSensors
 from .rankwells import RankWells
+from .schedulesampling import ScheduleSampling
 
 ALGORITHMS = (
     DesignNetwork,
@@ -42,6 +46,10 @@ ALGORITHMS = (
     OptimizeNetwork,
     ProposeWells,
     EvaluateNetwork,
+    FitSpaceTime,
+    KrigeSpaceTime,
+    RankSensors,
+    ScheduleSampling,
 )
 
 

@@ -20,6 +20,12 @@ from .errors import Cancelled, InputError, WellRankError
 from .kriging.estimation import Estimates, krige
 from .kriging.validation import Validation, cross_validate
 from .mesh import Mesh, custom_mesh, grid_mesh
+from .spacetime.files import load_spacetime, save_spacetime
+from .spacetime.fit import SpaceTimeFit, fit_spacetime
+from .spacetime.kriging import krige_spacetime
+from .spacetime.model import SpaceTime
+from .spacetime.schedule import Schedule, schedule_sampling
+from .spacetime.sensors import rank_sensors
 from .variogram.files import load_variograms, save_variograms
 from .variogram.fit import VariogramFit, fit_variogram
 from .variogram.model import Structure, Variogram
@@ -36,6 +42,9 @@ __all__ = [
     "Optimum",
     "Proposal",
     "Ranking",
+    "Schedule",
+    "SpaceTime",
+    "SpaceTimeFit",
     "Structure",
     "Validation",
     "Variable",
@@ -48,14 +57,20 @@ __all__ = [
     "custom_mesh",
     "fit_coregionalization",
     "fit_periods",
+    "fit_spacetime",
     "fit_variogram",
     "grid_mesh",
     "krige",
+    "krige_spacetime",
     "load_coregionalization",
+    "load_spacetime",
     "load_variograms",
     "optimize_network",
     "propose_wells",
+    "rank_sensors",
     "rank_wells",
     "save_coregionalization",
+    "save_spacetime",
     "save_variograms",
+    "schedule_sampling",
 ]

@@ -28,7 +28,7 @@ def reading(path: str | os.PathLike[str], formats: Collection[str]) -> Iterator[
         raise InputError(
             tr(
                 "The model file '{file}' cannot be used. {cause} "
-                "Correct the file, or make it again with Fit variogram or Define variogram.",
+                "Correct the file, or make it again with a tool that fits or defines a model.",
                 file=Path(path).name,
                 cause=error,
             )

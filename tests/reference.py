@@ -151,3 +151,48 @@ def shared_variances(model, wells, nodes, mean, noise):
     among = cross_covariance(model, wells, wells) + np.diag(noise.T.ravel())
     own = np.tile(model.sills.diagonal(), len(nodes))
     return solve(among, cross_covariance(model, wells, nodes), own, *drifts)[1].reshape(-1, count)
+
+
+def spacetime_covariance(model, a, b):
+    ss, st, sg = model.space.sill, model.time.sill, model.global_sill
+    space = covariance(model.space, a, b)
+    time = covariance(model.time, a[:, [2, 2]] * [1, 0], b[:, [2, 2]] * [1, 0])
+    return (
+        (ss + st - sg) / (ss * st) * space * time + (sg - st) / ss * space + (sg - ss) / st * time
+    )
+
+
+def dense_spacetime(wells, nodes, model, times, estimates, real_time, noise, candidates, weights):
+    """The Kalman filter on every well, node and time. A candidate is a list of (well, date).
+
+    In real time each map has a filter of its own. Returns the order, and after each step the
+    variances by [estimate, node].
+    """
+    sites = np.array([[*well, time] for well in wells for time in times])
+    filters = []
+    for estimate in estimates:
+        places = np.vstack([sites, np.column_stack([nodes, np.full(len(nodes), estimate)])])
+        filters.append(spacetime_covariance(model, places, places))
+
+    def after(candidate):
+        found = []
+        for p, estimate in zip(filters, estimates):
+            for well, date in candidate:
+                if not real_time or times[date] <= estimate:
+                    j = well * len(times) + date
+                    p = p - np.outer(p[:, j], p[j]) / (p[j, j] + noise[well])
+            found.append(p)
+        return found
+
+    def at_nodes(matrices):
+        return np.array([np.diag(p)[len(sites) :] for p in matrices])
+
+    order, maps = [], []
+    while free := [c for c in range(len(candidates)) if c not in order]:
+        gains = np.array(
+            [((at_nodes(filters) - at_nodes(after(candidates[c]))) @ weights).sum() for c in free]
+        )
+        order.append(free[int(np.argmax(gains >= gains.max() * (1 - 1e-9)))])
+        filters = after(candidates[order[-1]])
+        maps.append(at_nodes(filters))
+    return order, np.array(maps)

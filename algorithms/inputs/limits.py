@@ -87,6 +87,8 @@ def read_limits(run: Run, wells: Wells, costs: Floats | None, budget: float | No
                     cost=float(costs.min()),
                 )
             )
+    if not run.given("ZONE_MINIMUM"):  # a tool with no spacing or zones
+        return Limits(costs, budget or math.inf)
     spacing, least = run.size("MIN_SPACING") or 0.0, run.whole("ZONE_MINIMUM")
     return Limits(costs, budget or math.inf, spacing, _zones(run, wells, least), least)
 

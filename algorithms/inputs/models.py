@@ -9,6 +9,7 @@ from ...core.coregional import files as shared_files
 from ...core.coregional.model import Coregionalization
 from ...core.errors import InputError
 from ...core.language import listing, tr
+from ...core.spacetime import files as timed_files
 from ...core.variogram import files
 from ...core.variogram.model import Variogram
 from ...core.variogram.shapes import SHAPES
@@ -48,11 +49,15 @@ def declare_parameter_weights(form: Form) -> None:
 
 
 def read_models(run: Run) -> Sequence[Variogram]:
-    """A variogram file's models, or a coregionalisation, which is a sequence of them too."""
-    with modelfile.reading(run.file("VARIOGRAM"), [files.FORMAT, shared_files.FORMAT]) as content:
+    """A file's variograms. A coregionalisation is a sequence of them too."""
+    formats = files.FORMAT, shared_files.FORMAT, timed_files.FORMAT
+    with modelfile.reading(run.file("VARIOGRAM"), formats) as content:
         if content["format"] == files.FORMAT:
             return files.variograms_from(content, run.warn)
-        return shared_files.coregionalization_from(content, run.warn)
+        if content["format"] == shared_files.FORMAT:
+            return shared_files.coregionalization_from(content, run.warn)
+        run.note(tr("This tool uses only the spatial part of the space-time model."))
+        return [timed_files.spacetime_from(content, run.warn).spatial]
 
 
 def note_if_unshared(run: Run, models: Sequence[Variogram]) -> None:

@@ -68,7 +68,6 @@ def declare_problem(form: Form) -> None:
         tr("Block size, in metres"),
         tr("For the objective over blocks. Left empty, it is the mesh's spacing."),
     )
-    declare_well_id(form)
     form.choice(
         "MEAN",
         tr("Mean of the parameter"),
@@ -80,6 +79,11 @@ def declare_problem(form: Form) -> None:
         [tr("known"), tr("unknown constant"), tr("unknown trend, as in the model file")],
     )
     declare_parameter_weights(form)
+    declare_errors(form)
+
+
+def declare_errors(form: Form) -> None:
+    declare_well_id(form)
     form.field(
         "ERROR_FIELD",
         tr("Measurement error of each well"),
@@ -138,7 +142,7 @@ def read_problem(
         mean = "constant"
         run.warn(tr("A power model has no sill, so the mean is taken as an unknown constant."))
     points = wells.points if sites is None else np.vstack([wells.points, sites])
-    errors = _error_variances(run, wells, names)
+    errors = error_variances(run, wells, names)
     if errors is not None:
         errors = np.concatenate(
             [errors, np.zeros((*errors.shape[:-1], len(points) - len(wells)))], -1
@@ -158,11 +162,17 @@ def read_problem(
         run.note(tr("Errors are those of blocks {size} m wide.", size=problem.block))
     if problem.objective == "worst" and np.ptp(mesh.weights[mesh.weights > 0]):
         run.warn(tr("For the worst node, the nodes' weights only break ties."))
+    warn_of_problem(run, problem, unreached=sites is None)
+    return problem
+
+
+def warn_of_problem(run: Run, problem: Problem, unreached: bool = True) -> None:
+    models, mesh = problem.models, problem.mesh
     for model, prior in zip(models, problem.priors):
         if prior.stabilised:
             run.warn(stabilised_warning(model.name))
     far = int((problem.node_gaps > max(model.range for model in models)).sum())
-    if far and sites is None and all(model.bounded for model in models):
+    if far and unreached and all(model.bounded for model in models):
         run.warn(
             tr(
                 "Mesh nodes out of every well's range, where only a new well would help: "
@@ -171,7 +181,6 @@ def read_problem(
                 total=len(mesh),
             )
         )
-    return problem
 
 
 def stabilised_warning(name: str) -> str:
@@ -182,7 +191,7 @@ def stabilised_warning(name: str) -> str:
     )
 
 
-def _error_variances(run: Run, wells: Wells, names: Sequence[str]) -> Floats | None:
+def error_variances(run: Run, wells: Wells, names: Sequence[str]) -> Floats | None:
     fields = run.fields("ERROR_FIELD")
     if not fields:
         return None

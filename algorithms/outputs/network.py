@@ -14,16 +14,15 @@ from ..form import TABLE, Form
 from ..inputs.wells import Wells
 from ..network import Network
 from . import styles
-from .network_report import add_network, coverage_verdict, headline
+from .network_report import Extras, add_network, coverage_verdict, headline
 from .optimum_report import optimum_verdict
 from .rasters import Raster, declare_cell_size, write_rasters
 from .report import Report
 from .staging import Outputs
-from .variogram_report import scale_name
 from .vectors import Column, finite_or_none, write_points, write_table, write_with_fields
 
 
-def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
+def declare_network_outputs(form: Form, curve_by_default: bool = True, bands: str = "") -> None:
     declare_cell_size(form.advanced)
     form.layer_output(
         "OUTPUT",
@@ -33,7 +32,9 @@ def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
     form.raster_output(
         "OUTPUT_VARIANCE",
         tr("Error variance"),
-        tr("The error variance of a map made from the selected wells; a band for each parameter."),
+        tr("The error variance of a map made from the selected wells.")
+        + " "
+        + (bands or tr("A band for each parameter.")),
     )
     form.layer_output(
         "OUTPUT_CURVE",
@@ -52,8 +53,11 @@ def declare_network_outputs(form: Form, curve_by_default: bool = True) -> None:
     form.returns("COVERAGE_WEIGHT_USED", tr("Coverage weight W"))
 
 
-def write_network(outputs: Outputs, network: Network, progress: Progress) -> dict[str, Any]:
+def write_network(
+    outputs: Outputs, network: Network, progress: Progress, extras: Extras | None = None
+) -> dict[str, Any]:
     run, ranking, wells, size = outputs.run, network.ranking, network.wells, network.size
+    extras = extras or Extras.of(network.problem)
     run.log(headline(network))
     if network.optimum:
         run.log(optimum_verdict(network.optimum))
@@ -76,15 +80,15 @@ def write_network(outputs: Outputs, network: Network, progress: Progress) -> dic
     if outputs.wanted("OUTPUT_VARIANCE"):
         write_rasters(
             outputs,
-            [Raster("OUTPUT_VARIANCE", [scale_name(model) for model in network.problem.models])],
-            network.problem.variance_map(network.selected),
+            [Raster("OUTPUT_VARIANCE", extras.bands)],
+            extras.variance_map(network.selected),
             network.area,
             wells.plane.crs,
             part(progress, 0.2, 0.6),
         )
     if outputs.wanted("OUTPUT_REPORT"):
         report = Report(outputs, tr("Monitoring network for {layer}", layer=wells.table.name))
-        add_network(report, network, part(progress, 0.6, 1.0))
+        add_network(report, network, extras, part(progress, 0.6, 1.0))
         report.save(finished=True)
     return {
         "SELECTED_COUNT": size,

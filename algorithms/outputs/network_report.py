@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Indices
 from ...core.coregional.files import coregionalization_text
 from ...core.design.objectives import objective_label
+from ...core.design.problem import Problem
 from ...core.design.ranking import worst_order
 from ...core.design.shared import SharedProblem
 from ...core.design.tradeoff import WEIGHT_GRID, extra_error, spread
-from ...core.grid import Grid
+from ...core.grid import Grid, Surface
 from ...core.language import listing, tr
 from ...core.progress import Progress, part
 from ...core.variogram.files import variograms_text
@@ -24,6 +26,31 @@ from .report import Report
 from .variogram_report import add_variogram, alarm_of_no_structure, scale_name
 
 _LISTED_UNSELECTED = 1000
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What differs between the kinds of ranking: their words, their raster, and their model."""
+
+    opening: str
+    bands: Sequence[str]
+    variance_map: Callable[[Indices], Surface]
+    add_sections: Callable[[Report], None]
+    model_text: str
+
+    @classmethod
+    def of(cls, problem: Problem) -> Extras:
+        def add_variograms(report: Report) -> None:
+            report.heading(tr("Variograms"))
+            for model in problem.models:
+                add_variogram(report, model)
+
+        opening, text = "", variograms_text(problem.models)
+        if isinstance(problem, SharedProblem):
+            opening = tr("The parameters are correlated, so a reading of one informs the others.")
+            text = coregionalization_text(problem.shared)
+        bands = [scale_name(model) for model in problem.models]
+        return cls(opening, bands, problem.variance_map, add_variograms, text)
 
 
 def headline(network: Network) -> str:
@@ -42,7 +69,7 @@ def headline(network: Network) -> str:
     )
 
 
-def add_network(report: Report, network: Network, progress: Progress) -> None:
+def add_network(report: Report, network: Network, extras: Extras, progress: Progress) -> None:
     models = network.problem.models
     report.answer(headline(network))
     if network.optimum:
@@ -56,6 +83,8 @@ def add_network(report: Report, network: Network, progress: Progress) -> None:
             names=listing([network.wells.name(well) for well in network.selected[:5]]),
         )
     )
+    if extras.opening:
+        report.text(extras.opening)
     if network.problem.objective != "points":
         label = objective_label(network.problem.objective)
         report.text(tr("The aim is to lower {objective}.", objective=label))
@@ -84,15 +113,11 @@ def add_network(report: Report, network: Network, progress: Progress) -> None:
         _add_coverage(report, network)
     report.heading(tr("Total and maximum variance"))
     _add_variances(report, network, part(progress, 0.7, 1.0))
-    report.heading(tr("Variograms"))
-    for model in models:
-        add_variogram(report, model)
+    extras.add_sections(report)
     report.heading(tr("Ranked wells"))
     _add_table(report, network)
     report.warnings()
-    problem = network.problem
-    shared = isinstance(problem, SharedProblem) and coregionalization_text(problem.shared)
-    report.settings(shared or variograms_text(models))
+    report.settings(extras.model_text)
 
 
 def _add_summary(report: Report, network: Network) -> None:

@@ -55,10 +55,12 @@ def describe(model: Variogram) -> str:
     )
 
 
-def draw_sample(axes: Any, sample: SampleVariogram, colour: str, label: str) -> None:
+def draw_sample(
+    axes: Any, sample: SampleVariogram, colour: str, label: str, per: float = 1000.0
+) -> None:
     sizes = 10 + 60 * np.sqrt(sample.pairs / sample.pairs.max())
     axes.scatter(
-        sample.lags / 1000,
+        sample.lags / per,
         sample.semivariances,
         sizes,
         colour,
@@ -69,24 +71,31 @@ def draw_sample(axes: Any, sample: SampleVariogram, colour: str, label: str) -> 
     )
 
 
-def draw_variogram(axes: Any, model: Variogram, sample: SampleVariogram | None = None) -> None:
-    evidence = model.evidence
+def draw_variogram(
+    axes: Any,
+    model: Variogram,
+    sample: SampleVariogram | None = None,
+    title: str = "",
+    unit: tuple[float, str] | None = None,
+) -> None:
+    """`unit` is the size of the axis's unit, and its label: kilometres by default."""
+    evidence, (per, axis) = model.evidence, unit or (1000.0, tr("Distance (km)"))
     sample = sample or (evidence.sample if evidence else None)
     last = 1.05 * sample.lags.max() if sample else 1.5 * (model.range or 1000.0)
     lags = np.linspace(last / 1000, last, 300)
     if sample:
-        draw_sample(axes, sample, palette.BLUE, tr("Sample (larger: more pairs)"))
+        draw_sample(axes, sample, palette.BLUE, tr("Sample (larger: more pairs)"), per)
     turned = next((s for s in model.active if s.ratio < 1), None)
     label = tr("Model, along the longest range") if turned else tr("Model")
-    axes.plot(lags / 1000, model.semivariance(lags), color=palette.SELECTED, label=label)
+    axes.plot(lags / per, model.semivariance(lags), color=palette.SELECTED, label=label)
     if turned:
         across = model.semivariance(lags, turned.azimuth + 90)
-        axes.plot(lags / 1000, across, "-.", color=palette.SELECTED, label=tr("Model, across it"))
+        axes.plot(lags / per, across, "-.", color=palette.SELECTED, label=tr("Model, across it"))
     if evidence and evidence.scale != 1:
         unscaled = model.semivariance(lags) / evidence.scale
-        axes.plot(lags / 1000, unscaled, "--", color=palette.GREY, label=tr("Fit before scaling"))
-    tidy(axes, tr("Distance (km)"), tr("Semivariance"), scale_name(model))
-    axes.set_xlim(0, last / 1000)
+        axes.plot(lags / per, unscaled, "--", color=palette.GREY, label=tr("Fit before scaling"))
+    tidy(axes, axis, tr("Semivariance"), title or scale_name(model))
+    axes.set_xlim(0, last / per)
     axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
     legend(axes)
 

@@ -56,8 +56,11 @@ class Prior:
         products = self._products
         if padding:
             products = np.pad(products, ((0, 0 if self._explicit else padding), (0, padding)))
-        columns = (Columns if self._explicit else Gram)(products, self.group)
-        return Symmetric(first, self.own_blocks(noisy=False)), columns
+        errors = Symmetric(first, self.own_blocks(noisy=False))
+        if self._explicit:
+            return errors, Columns(products, self.group)
+        rows = np.arange(len(products)).reshape(-1, self.group)
+        return errors, Gram(products, products[rows[:, :, None], rows[:, None]])
 
     def own_blocks(self, noisy: bool = True) -> Floats:
         """The covariance among the readings of each well."""

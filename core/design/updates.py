@@ -67,9 +67,8 @@ class Gram:
     # Updates cancel digits, so a squared norm this far below its peak is rounding error.
     resolution = 1e-14
 
-    def __init__(self, products: Floats, group: int) -> None:
-        rows = np.arange(len(products)).reshape(-1, group)
-        self._matrix = Symmetric(products, products[rows[:, :, None], rows[:, None]])
+    def __init__(self, products: Floats | Callable[[int], Floats], blocks: Floats) -> None:
+        self._matrix = Symmetric(products, blocks)
 
     @property
     def blocks(self) -> Floats:

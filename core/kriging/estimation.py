@@ -19,7 +19,7 @@ from ..trend import TREND_TERMS, Polynomial, coefficients, no_drift
 from ..variogram.model import Variogram, checked_number, require_choice
 from .blocks import BlockField
 from .moving import MovingKriging
-from .neighbours import Neighbourhood, Search
+from .neighbours import Finder, Neighbourhood, Search
 from .system import Kriged, KrigingSystem
 
 KINDS = ("simple", "ordinary", "universal", "residual")
@@ -79,7 +79,7 @@ class Estimator:
         values: Floats,
         drifts: tuple[Drift, Drift],
         kind: str,
-        search: Search | None,
+        search: Finder | None,
         *,
         mean: float | None = None,
         block: float | None = None,

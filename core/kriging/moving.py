@@ -11,7 +11,7 @@ from ..covariance import RandomField
 from ..points import tiles
 from ..progress import Progress, silent
 from ..threads import in_parallel
-from .neighbours import Search
+from .neighbours import Finder
 from .system import JITTER, Kriged
 
 _TILE = 4096
@@ -24,7 +24,7 @@ class MovingKriging:
     """The interface of `KrigingSystem`. Where the neighbours are too few, results are NaN."""
 
     def __init__(
-        self, field: RandomField, sites: Floats, search: Search, noise: Floats | None = None
+        self, field: RandomField, sites: Floats, search: Finder, noise: Floats | None = None
     ) -> None:
         self.field, self.sites, self._search = field, sites, search
         self.noise = np.zeros(len(sites)) if noise is None else noise
@@ -132,7 +132,7 @@ class MovingKriging:
         except np.linalg.LinAlgError:
             largest = np.full(len(matrices), np.inf)
         # An explicit inverse loses as many digits as it is large.
-        if largest.max() < 1e6:
+        if largest.max() < 1e8:
             return np.asarray((inverses[own] @ right[..., None])[..., 0])
         singular = ~(largest < 1 / JITTER)
         self.stabilised |= bool(singular.any())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -41,11 +42,18 @@ class Neighbourhood:
         return everything and math.isinf(self.radius) and self.least < readings
 
 
+class Finder(Protocol):
+    def __call__(self, targets: Floats, barred: tuple[Indices, Indices] | None = None) -> Indices:
+        """A sorted row of sites for each target, padded with the number of sites.
+
+        `barred` labels the targets and the sites: a target uses no site of its own label.
+        """
+
+
 class Search:
-    """Finds neighbours. Rows are sorted, and padded with the number of sites.
+    """Finds the nearest sites on the map.
 
     `kinds` parts the sites, as by variable, and each kind then has its own `count`.
-    `stretch` turns a site's columns into the coordinates in which nearness is judged.
     """
 
     def __init__(
@@ -53,19 +61,14 @@ class Search:
         sites: Floats,
         neighbourhood: Neighbourhood,
         kinds: Indices | None = None,
-        stretch: tuple[float, ...] = (1.0, 1.0),
     ) -> None:
-        self._rule, self._stretch, self._size = neighbourhood, np.array(stretch), len(sites)
+        self._rule, self._size = neighbourhood, len(sites)
         kinds = np.zeros(len(sites), dtype=int) if kinds is None else kinds
         self._rows = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
-        self._trees = [spatial.cKDTree(self._place(sites[rows])) for rows in self._rows]
-
-    def _place(self, sites: Floats) -> Floats:
-        return sites[:, : len(self._stretch)] * self._stretch
+        self._trees = [spatial.cKDTree(sites[rows, :2]) for rows in self._rows]
 
     def __call__(self, targets: Floats, barred: tuple[Indices, Indices] | None = None) -> Indices:
-        """`barred` labels the targets and the sites: a target uses no site of its own label."""
-        places, rule, none = self._place(targets), self._rule, self._size
+        places, rule, none = targets[:, :2], self._rule, self._size
         radius = rule.radius * (1 + 1e-12)
         found = []
         for rows, tree in zip(self._rows, self._trees):

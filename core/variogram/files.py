@@ -100,21 +100,26 @@ def _variable(entry: Entry, warn: Warn) -> Variogram:
     try:
         nugget, structures = nugget_and_structures(entry, warn)
         transform, trend = word(entry, "transform", "none"), word(entry, "trend", "constant")
-        evidence = _evidence(entry["fit"], warn) if "fit" in entry else None
+        evidence = evidence_from(entry, warn)
         return Variogram(structures, nugget, name, transform, trend, evidence)
     except InputError as error:
         raise InputError(tr("In variable '{name}': {cause}", name=name, cause=error)) from error
 
 
-def _evidence(entry: Entry, warn: Warn) -> Evidence | None:
+def evidence_from(owner: Entry, warn: Warn) -> Evidence | None:
     """The record of the fit. No result depends on it, so a damaged one is only a warning."""
+    if "fit" not in owner:
+        return None
+    entry = owner["fit"]
     try:
         table = np.array([entry[key] for key in ("lags", "semivariances", "pairs")], dtype=float)
         if table.ndim == 2 and table.size and ((table >= 0) & (table < 1e100)).all():
             sample = SampleVariogram(table[0], table[1], table[2].clip(1, 1e15).astype(int))
-            notes = tuple(str(note) for note in entry.get("notes", ()))
+            notes, doubts = (tuple(map(str, entry.get(key, ()))) for key in ("notes", "warnings"))
             scale = checked_number(entry.get("scale", 1.0), "scale", 1e-9)
-            return Evidence(sample, int(entry["wells"]), bool(entry["structured"]), notes, scale)
+            return Evidence(
+                sample, int(entry["wells"]), bool(entry["structured"]), notes, scale, doubts
+            )
     except (KeyError, TypeError, ValueError, OverflowError):
         pass
     warn(tr("The model file's 'fit' record is damaged, so reports omit the sample variogram."))
@@ -122,10 +127,12 @@ def _evidence(entry: Entry, warn: Warn) -> Evidence | None:
 
 
 def _variable_entry(model: Variogram) -> Entry:
+    names = {"name": model.name, "transform": model.transform, "trend": model.trend}
+    return {**names, **model_entry(model)}
+
+
+def model_entry(model: Variogram) -> Entry:
     entry: Entry = {
-        "name": model.name,
-        "transform": model.transform,
-        "trend": model.trend,
         "nugget": model.nugget,
         "structures": [structure_entry(structure) for structure in model.structures],
     }
@@ -135,6 +142,7 @@ def _variable_entry(model: Variogram) -> Entry:
             "structured": evidence.structured,
             "scale": evidence.scale,
             "notes": list(evidence.notes),
+            **({"warnings": list(evidence.warnings)} if evidence.warnings else {}),
             "lags": [float(f"{lag:.7g}") for lag in evidence.sample.lags],
             "semivariances": [float(f"{value:.7g}") for value in evidence.sample.semivariances],
             "pairs": evidence.sample.pairs.tolist(),

@@ -135,6 +135,7 @@ class Evidence:
     notes: tuple[str, ...] = ()
     # The sills were multiplied by this after the least-squares fit.
     scale: float = 1.0
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

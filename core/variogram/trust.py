@@ -33,6 +33,7 @@ def model_warnings(model: Variogram, points: Floats | None = None) -> Sequence[s
     if evidence is None:
         return []
     doubts = [] if evidence.structured else [no_structure_warning(name)]
+    doubts += evidence.warnings
     if evidence.wells < _RELIABLE_WELLS:
         doubts.append(
             tr(
@@ -102,7 +103,10 @@ def fit_checks(model: Variogram) -> list[Check]:
                 "Are near wells more alike than far ones? The nugget is {percent}% of the sill.",
                 percent=round(100 * model.nugget / model.sill),
             ),
-            tr("A map will be little more than the mean or trend. Look for errors in the data."),
+            tr(
+                "A map will be little more than the mean or trend. Look for errors in the data, "
+                "or try the robust sample variogram."
+            ),
         ),
         _check(
             _levels_off(model),

@@ -1,0 +1,142 @@
+"""A layer with one row for each reading, and the space-time model that goes with it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.PyQt.QtCore import QDate, QDateTime
+
+from ...core import modelfile
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...core.language import listing, tr
+from ...core.points import members
+from ...core.spacetime import files
+from ...core.spacetime.model import SpaceTime
+from ..form import POINTS, Form
+from ..run import Run
+from .date_options import declare_date_order, declare_date_range, read_dates
+from .dates import date_text
+from .kriging import declare_field
+from .sheets.results import text_labels
+from .sheets.shape import in_date_range
+from .values import declare_value_rules
+from .wells import Wells
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The place, day and value of each usable row."""
+
+    points: Floats
+    days: Floats
+    values: Floats
+
+
+def declare_records(form: Form) -> None:
+    form.layer(
+        "INPUT",
+        tr("Readings"),
+        tr("A point layer with one row for each reading. Dates may be irregular, with gaps."),
+        POINTS,
+    )
+    declare_field(form)
+    form.field(
+        "DATE_FIELD",
+        tr("Date field"),
+        tr("Dates, or text in any usual spelling, or Excel's serial numbers."),
+        optional=False,
+    )
+
+
+def declare_record_rules(form: Form, period_help: str) -> None:
+    form.number("PERIOD", tr("Average the readings over, in days"), period_help)
+    declare_date_range(form)
+    declare_date_order(form)
+    declare_value_rules(form)
+
+
+def declare_spacetime(form: Form) -> None:
+    form.model_file("VARIOGRAM", tr("Space-time model"), tr("A file from Fit space-time model."))
+
+
+def read_spacetime(run: Run) -> SpaceTime:
+    with modelfile.reading(run.file("VARIOGRAM"), [files.FORMAT]) as content:
+        return files.spacetime_from(content, run.warn)
+
+
+def read_rows(run: Run, wells: Wells) -> Rows:
+    field, date_field = run.text("FIELD"), run.text("DATE_FIELD")
+    days = read_dates(run, [_moment(cell) for cell in wells.table.cells(date_field)], date_field)
+    if np.isnan(days).all():
+        raise InputError(
+            tr(
+                "Field '{name}' holds no readable date. Choose another field, or write the dates "
+                "as 2020-01-31.",
+                name=date_field,
+            )
+        )
+    values = wells.row_values(field)
+    usable = (wells.well >= 0) & in_date_range(run, days, len(days))
+    undated, empty = int((usable & np.isnan(days)).sum()), int((usable & np.isnan(values)).sum())
+    if undated:
+        run.warn(tr("Rows with no date, not used: {count}.", count=undated))
+    if empty:
+        run.warn(tr("'{name}': rows with no value, not used: {count}.", name=field, count=empty))
+    usable &= ~np.isnan(days + values)
+    if not usable.any():
+        raise InputError(
+            tr("No row has both a date and a value of '{name}'. Check both fields.", name=field)
+        )
+    warn_of_moves(run, wells)
+    run.note(
+        tr(
+            "Readings: {count}, at {wells} wells, from {first} to {last}.",
+            count=int(usable.sum()),
+            wells=len(np.unique(wells.well[usable])),
+            first=date_text(np.floor(days[usable].min())),
+            last=date_text(np.floor(days[usable].max())),
+        )
+    )
+    return Rows(wells.row_points[usable], days[usable], values[usable])
+
+
+def _moment(cell: object) -> object:
+    if isinstance(cell, (QDate, QDateTime)):
+        if not cell.isValid():
+            return None
+        return cell.toPyDate() if isinstance(cell, QDate) else cell.toPyDateTime()
+    return cell
+
+
+def warn_of_merging(run: Run, merged: int, period: float) -> None:
+    if period:
+        run.note(tr("Each well's readings are averaged over {days}-day periods.", days=period))
+    if merged:
+        run.warn(
+            tr(
+                "Readings repeated at a well on one date or within one period, and averaged: "
+                "{count}.",
+                count=merged,
+            )
+        )
+
+
+def warn_of_moves(run: Run, wells: Wells) -> None:
+    located = np.flatnonzero(wells.well >= 0)
+    names = [wells.row_names[row] for row in located]
+    moved = [
+        names[rows[0]]
+        for rows in members(text_labels(names))
+        if names[rows[0]] and np.ptp(wells.well[located[rows]])
+    ]
+    if moved:
+        run.warn(
+            tr(
+                "Wells whose coordinates change between rows: {count} ({names}). Each place counts "
+                "as a well of its own; correct the coordinates to join their records.",
+                count=len(moved),
+                names=listing(moved),
+            )
+        )

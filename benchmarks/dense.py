@@ -1,0 +1,58 @@
+"""The Kalman filter as the studies write it: on the whole matrix, with in-place BLAS updates."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import blas, cholesky, solve_triangular
+from scipy.spatial.distance import cdist
+
+from problems import NUGGET, PARTIAL_SILL, RANGE, spherical
+
+
+def rank_wells(wells: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """The mean variance after each well."""
+    count, places = len(wells), np.vstack([wells, nodes])
+    matrix = np.empty((len(places),) * 2, order="F")
+    for start in range(0, len(places), 64):
+        gaps = cdist(places[start : start + 64], places)
+        matrix[:, start : start + 64] = (
+            PARTIAL_SILL * spherical(gaps / RANGE) + NUGGET * (gaps == 0)
+        ).T
+    free, curve = np.ones(count, dtype=bool), []
+    for _ in range(count):
+        cross, own = matrix[count:, :count], np.where(free, matrix.diagonal()[:count], np.inf)
+        well = int(np.argmax(np.einsum("ij,ij->j", cross, cross) / own))
+        column = matrix[:, well].copy()
+        blas.dger(-1 / column[well], column, column, a=matrix, overwrite_a=True)
+        free[well] = False
+        curve.append(matrix.diagonal()[count:].mean())
+    return np.array(curve)
+
+
+def rank_sensors(
+    wells: np.ndarray, nodes: np.ndarray, times: np.ndarray, global_sill: float
+) -> np.ndarray:
+    """The same for the Loreto marginals, retrospectively: real time needs a filter for each map."""
+    places, size, count = np.vstack([wells, nodes]), len(times), len(wells)
+    space, time = (
+        250 * spherical(cdist(places, places) / 9000),
+        40 * spherical(np.abs(times - times[:, None]) / 8766),
+    )
+    k1, k2, k3 = (290 - global_sill) / 10_000, (global_sill - 40) / 250, (global_sill - 250) / 40
+    matrix = (np.kron(space, k1 * time + k2) + np.tile(k3 * time, space.shape)).T
+    free, curve, first = list(range(count)), [], count * size
+    while free:
+        gains = []
+        for well in free:
+            own = slice(well * size, (well + 1) * size)
+            gains.append(
+                np.trace(
+                    np.linalg.solve(matrix[own, own], matrix[first:, own].T @ matrix[first:, own])
+                )
+            )
+        well = free.pop(int(np.argmax(gains)))
+        own = slice(well * size, (well + 1) * size)
+        white = solve_triangular(cholesky(matrix[own, own], lower=True), matrix[own], lower=True)
+        blas.dgemm(-1.0, white, white, 1.0, matrix, trans_a=True, overwrite_c=True)
+        curve.append(matrix.diagonal()[first:].mean())
+    return np.array(curve)

@@ -1,0 +1,1 @@
+"""Space and time: the product-sum model, its fit, kriging, sensors and sampling schedules."""

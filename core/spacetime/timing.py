@@ -1,0 +1,174 @@
+"""Readings at common times, reduced to a few problems in space alone.
+
+The field is U(x, t) + g(t): U has the covariance Cs(h) (k1 Ct(u) + k2), and g, which all wells
+share, has k3 Ct(u). A change of basis in time splits the readings into *modes*, each a reading of
+a field with covariance Cs plus a part of g. Three things about a mode's simple kriging then settle
+every variance: what it explains at a place; the sum m of its weights there; and, of a constant,
+the precision q = 1ᵀS⁻¹1. With g = Λη for white η, the variance at a place and time is
+
+    Sg - Σ e² explained - |φ|² + dᵀ (I + Λᵀ diag(q) Λ)⁻¹ d,    d = φ - Λᵀ (e m),
+
+where e and φ express U and g at that time in the modes and in η.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..kriging.system import JITTER
+from ..late import linalg
+from .model import SpaceTime
+
+
+class Moments(NamedTuple):
+    """Means over the mesh, by [mode, network]. `products(modes)` is that of m mᵀ, by network."""
+
+    explained: Floats
+    precision: Floats
+    sums: Floats
+    products: Callable[[slice], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """When wells are read and when maps are made, in days."""
+
+    readings: Floats
+    estimates: Floats
+    real_time: bool
+
+    @property
+    def known(self) -> Indices:
+        """How many readings each estimate may use."""
+        if not self.real_time:
+            return np.full(len(self.estimates), len(self.readings))
+        return np.searchsorted(self.readings, self.estimates + 1e-6, side="right")
+
+    def windows(self) -> Iterator[tuple[int, Indices]]:
+        """Each number of readings that some estimates use, with those estimates."""
+        known = self.known
+        for count in np.unique(known[known > 0]).tolist():
+            yield count, np.flatnonzero(known == count)
+
+
+def _root(model: SpaceTime, times: Floats) -> Floats:
+    """The Cholesky factor of Ct. Its leading rows are those of the earlier times alone."""
+    matrix = model.over_time(times, times)
+    if model.time.smooth:
+        matrix += JITTER * model.time.sill * np.eye(len(times))
+    return np.linalg.cholesky(matrix)
+
+
+class ExactTiming:
+    """With no measurement error every mode has the same kriging, and two of them count at a time.
+
+    Once whitened by Ct, k2 acts along one direction only. Whatever else an estimate needs lies
+    along a second.
+    """
+
+    noise_factors = np.zeros(1)
+
+    def __init__(self, model: SpaceTime, calendar: Calendar) -> None:
+        (k1, k2, k3), times = model.coefficients, calendar.readings
+        towards = np.column_stack([np.ones(len(times)), model.over_time(times, calendar.estimates)])
+        white = linalg.solve_triangular(
+            _root(model, times), towards, lower=True, check_finite=False
+        )
+        used = np.arange(len(times))[:, None] < calendar.known
+        level, own = white[:, :1] * used, white[:, 1:] * used
+        length = np.linalg.norm(level, axis=0)
+        along = (level * own).sum(axis=0) / np.where(length > 0, length, 1.0)
+        across = np.sqrt(np.maximum((own * own).sum(axis=0) - along**2, 0.0))
+        # By [direction, estimate].
+        variances = np.array([k1 + k2 * length**2, np.full(len(length), k1)])
+        e = np.array([k1 * along + k2 * length, k1 * across]) / np.sqrt(variances)
+        self._shared, self._phi = k3 / variances, np.sqrt(k3) * np.array([along, across])
+        self._e2, self._mixed = (e * e).sum(axis=0), np.sqrt(self._shared) * e
+        self._first = model.global_sill - (self._phi**2).sum(axis=0)
+        self._coupled = k3 > 0
+
+    def variances(self, explained: Floats, precision: Floats, sums: Floats) -> Floats:
+        """By [estimate, place], from values by [mode, place] and a precision for each mode."""
+        found = self._first[:, None] - self._e2[:, None] * explained[0]
+        for phi, mixed, shared in (
+            zip(self._phi, self._mixed, self._shared) if self._coupled else ()
+        ):
+            found += (phi[:, None] - mixed[:, None] * sums[0]) ** 2 / (
+                1 + shared[:, None] * precision[0]
+            )
+        return np.maximum(found, 0.0)
+
+    def mean(self, moments: Moments) -> Floats:
+        """The mean variance over the mesh and the estimates, for each network."""
+        found = self._first.mean() - self._e2.mean() * moments.explained[0]
+        if self._coupled:
+            phi, mixed = self._phi.ravel(), self._mixed.ravel()
+            damping = 1 / (1 + self._shared.reshape(-1, 1) * moments.precision[0])
+            terms = np.array([phi * phi, -2 * phi * mixed, mixed * mixed]) @ damping
+            squares = moments.products(slice(1))[:, 0, 0]
+            found += (terms[0] + terms[1] * moments.sums[0] + terms[2] * squares) / len(self._first)
+        return np.asarray(found)
+
+
+class _Window(NamedTuple):
+    modes: slice
+    estimates: Indices
+    e: Floats
+    phi: Floats
+    shared: Floats
+
+
+class NoisyTiming:
+    """Measurement error weighs more on some modes than on others, so each has its own kriging."""
+
+    def __init__(self, model: SpaceTime, calendar: Calendar) -> None:
+        (k1, k2, k3), root = model.coefficients, _root(model, calendar.readings)
+        towards = model.over_time(calendar.readings, calendar.estimates)
+        white = linalg.solve_triangular(root, towards, lower=True)
+        self._sill, self._count, self._coupled = model.global_sill, len(calendar.estimates), k3 > 0
+        self._windows, factors = [], [np.zeros(0)]
+        for count, estimates in calendar.windows():
+            own, start = root[:count, :count], sum(map(len, factors))
+            sizes, vectors = np.linalg.eigh(k1 * own @ own.T + k2)
+            factors.append(1 / np.maximum(sizes, 1e-14 * sizes[-1]))
+            basis = vectors.T * np.sqrt(factors[-1])[:, None]
+            e, phi = (
+                basis @ (k1 * towards[:count, estimates] + k2),
+                np.sqrt(k3) * white[:count, estimates],
+            )
+            self._windows.append(
+                _Window(slice(start, start + count), estimates, e, phi, np.sqrt(k3) * basis @ own)
+            )
+        self.noise_factors = np.concatenate(factors)
+
+    def variances(self, explained: Floats, precision: Floats, sums: Floats) -> Floats:
+        found = np.full((self._count, explained.shape[1]), self._sill)
+        for modes, estimates, e, phi, shared in self._windows:
+            found[estimates] -= (e * e).T @ explained[modes]
+            if self._coupled:
+                root = np.linalg.cholesky(np.eye(len(e)) + shared.T * precision[modes] @ shared)
+                white = linalg.solve_triangular(root, np.hstack([shared.T, phi]), lower=True)
+                for index, estimate in enumerate(estimates):
+                    d = white[:, [len(e) + index]] - white[:, : len(e)] * e[:, index] @ sums[modes]
+                    found[estimate] += (d * d).sum(axis=0) - phi[:, index] @ phi[:, index]
+        return np.maximum(found, 0.0)
+
+    def mean(self, moments: Moments) -> Floats:
+        total = np.zeros(moments.explained.shape[1])
+        for modes, _, e, phi, shared in self._windows:
+            total -= (e * e).sum(axis=1) @ moments.explained[modes]
+            if self._coupled:
+                weighted = shared.T * moments.precision[modes].T[:, None]
+                inverses = np.linalg.inv(np.eye(len(e)) + weighted @ shared)
+                mixed = shared @ inverses
+                total += np.einsum("nij,ij->n", inverses, phi @ phi.T) - np.sum(phi * phi)
+                total -= 2 * np.einsum("nij,ij,in->n", mixed, e @ phi.T, moments.sums[modes])
+                total += np.einsum(
+                    "nij,ij,nij->n", mixed @ shared.T, e @ e.T, moments.products(modes)
+                )
+        return self._sill + total / self._count
