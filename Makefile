@@ -4,7 +4,7 @@ SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 PLUGINS ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default/python/plugins
 DEMO := build/demo
 
-.PHONY: demo accuracy test lint tools zip install clean
+.PHONY: demo docs accuracy test lint tools zip install clean
 
 ## Design a network for the Querétaro sample, in a scratch QGIS profile.
 demo:
@@ -34,6 +34,11 @@ tools:
 accuracy: tools
 	scripts/setup.sh r-cran-gstat
 	$(PYTHON) benchmarks/accuracy.py
+
+## The algorithm reference, and the list of messages to translate.
+docs: tools
+	$(PYTHON) scripts/make_reference.py
+	$(PYTHON) scripts/messages.py
 
 zip:
 	$(SYSTEM_PYTHON) scripts/package.py dist/wellrank.zip

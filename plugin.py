@@ -7,23 +7,34 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from .algorithms.provider import WellRankProvider
+from .algorithms.translation import use_language
 
 
 class WellRankPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: WellRankProvider | None = None
+        self.menu: Any = None
+        use_language()
 
     def initProcessing(self) -> None:
         """qgis_process calls only this, with no iface."""
         if self.provider is None:
             self.provider = WellRankProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.add_models()
+            self.provider.algorithmsLoaded.emit()
 
     def initGui(self) -> None:
+        from .ui.menu import Menu
+
         self.initProcessing()
+        self.menu = Menu(self.iface)
 
     def unload(self) -> None:
+        if self.menu is not None:
+            self.menu.remove()
+            self.menu = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider.id())
             self.provider = None

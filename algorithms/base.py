@@ -94,11 +94,18 @@ class Algorithm(QgsProcessingAlgorithm):
             with Outputs(run) as outputs:
                 numbers = self.execute(run, outputs)
                 return {**outputs.commit(), **numbers}
-        except WellRankError as error:
-            message = str(error)
-        except MemoryError:
-            message = tr(
-                "The computer ran out of memory. Use fewer wells, a coarser mesh or larger "
-                "cells, or close other programs."
-            )
+        except (WellRankError, MemoryError) as error:
+            message = explained(error)
         raise QgsProcessingException(message)
+
+
+def explained(error: Exception) -> str:
+    """The message for the user. An error that is none of theirs is raised again."""
+    if isinstance(error, MemoryError):
+        return tr(
+            "The computer ran out of memory. Use fewer wells, a coarser mesh or larger cells, or "
+            "close other programs."
+        )
+    if isinstance(error, WellRankError):
+        return str(error)
+    raise error

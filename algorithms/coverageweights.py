@@ -100,6 +100,6 @@ class CoverageWeights(Algorithm):
         mean = as_shares(weights, len(models), "weights") @ counts
         columns = {"n_wells": Column(float, mean)}
         columns.update({f"count_{i}": Column(int, own.round()) for i, own in enumerate(counts, 1)})
-        style = styles.graduated("n_wells", mean, "error", MESH)
+        style = styles.graduated("n_wells", mean, "count", MESH)
         write_with_fields(outputs, "OUTPUT_MESH", nodes, columns, style)
         return {"UNCOVERED_COUNT": int((coverage.counts.sum(axis=0) == 0).sum())}

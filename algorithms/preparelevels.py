@@ -72,6 +72,11 @@ class PrepareLevels(Algorithm):
             tr("Heads and changes come out in the same unit."),
             [tr("metres"), tr("feet")],
         )
+        more.text(
+            "HEAD_NAME",
+            tr("Name of the head field"),
+            tr("For a single campaign. Left empty, it is head and the year."),
+        )
         declare_value_rules(more, nondetects=False)
         form.layer_output(
             "OUTPUT",
@@ -92,6 +97,8 @@ class PrepareLevels(Algorithm):
             )
         run.progress()(0.5)
         heads = {own.head_field: own.heads for own in campaigns}
+        if len(campaigns) == 1 and (name := run.text("HEAD_NAME").strip()):
+            heads = {name: campaigns[0].heads}
         changes = {
             after.change_field(before): (after.heads - before.heads) / (after.year - before.year)
             for before, after in zip(campaigns, campaigns[1:])

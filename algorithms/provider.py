@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import about
@@ -26,6 +26,7 @@ from .preparelevels import PrepareLevels
 from .proposewells import ProposeWells
 from .ranksensors import RankSensors
 from .rankwells import RankWells
+from .ready_models import ready_models
 from .schedulesampling import ScheduleSampling
 
 ALGORITHMS = (
@@ -75,3 +76,10 @@ class WellRankProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            self.add_models()
+
+    def add_models(self) -> None:
+        """A model finds its steps in the registry, so it can load only once they are there."""
+        for model in ready_models():
+            self.addAlgorithm(model)

@@ -117,7 +117,7 @@ class Run:
         if not self.given(name):
             return []
         kind = "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields"
-        return list(dict.fromkeys(self._read(kind, name)))
+        return list(dict.fromkeys(filter(None, map(str.strip, self._read(kind, name)))))
 
     def field(self, name: str) -> str | None:
         return self.text(name) or None

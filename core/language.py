@@ -14,10 +14,14 @@ def use_catalogue(catalogue: Mapping[str, str]) -> None:
     _catalogue.update(catalogue)
 
 
+def translated(text: str) -> str:
+    return _catalogue.get(text) or text
+
+
 def tr(message: str, /, **values: object) -> str:
     """The message in the user's language, with its {placeholders} filled. Floats are rounded."""
     shown = {key: number(v) if isinstance(v, float) else v for key, v in values.items()}
-    return _catalogue.get(message, message).format(**shown)
+    return translated(message).format(**shown)
 
 
 def number(value: float, digits: int = 4) -> str:

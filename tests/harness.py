@@ -56,7 +56,10 @@ class Profile:
             for value in (values if isinstance(values, list) else [values])
         ]
         return self.call(
-            "--json", "run", algorithm if ":" in algorithm else f"wellrank:{algorithm}", *words
+            "--json",
+            "run",
+            algorithm if set(":.") & set(algorithm) else f"wellrank:{algorithm}",
+            *words,
         )
 
     def run(self, algorithm, **parameters):

@@ -59,10 +59,9 @@ def variable_index(model: Coregionalization, field: str) -> int:
 def read_cokriging(
     run: Run, wells: Wells, model: Coregionalization, change: tuple[int, int] | None = None
 ) -> Cokriging:
-    fields = wells.table.fields.names()
     cokriging = Cokriging(
         wells.points,
-        {name: wells.values(typed(fields, name) or name) for name in model.names},
+        {name: wells.values(name) for name in model.names},
         model,
         read_neighbourhood(run),
         kind=run.choice("KIND", [None, *KINDS]),

@@ -21,6 +21,7 @@ from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.polygons import Polygon
 from ..run import Run, is_null
+from .names import typed
 from .numbers import cell_text, parse_numbers, plain
 from .plane import Plane, line_points
 
@@ -77,6 +78,8 @@ class Table:
 
     def cells(self, field: str) -> list[object]:
         index = self.fields.lookupField(field)
+        if index < 0:  # a typed name may differ in accents, spaces or punctuation
+            index = self.fields.lookupField(typed(self.fields.names(), field) or "")
         if index < 0:
             raise InputError(
                 tr(

@@ -12,7 +12,7 @@ from ...core.arrays import Floats, Indices
 from ...core.coregional.files import coregionalization_text
 from ...core.design.objectives import objective_label
 from ...core.design.problem import Problem
-from ...core.design.ranking import worst_order
+from ...core.design.ranking import Ranking, worst_order
 from ...core.design.shared import SharedProblem
 from ...core.design.tradeoff import WEIGHT_GRID, extra_error, spread
 from ...core.grid import Grid, Surface
@@ -54,17 +54,20 @@ class Extras:
 
 
 def headline(network: Network) -> str:
-    percent = network.percent
+    return percent_headline(network.size, len(network.wells), network.percent)
+
+
+def percent_headline(count: int, total: int, percent: float) -> str:
     if np.isnan(percent):
         return tr(
             "These {count} of {total} wells are too few to fix the unknown trend.",
-            count=network.size,
-            total=len(network.wells),
+            count=count,
+            total=total,
         )
     return tr(
         "These {count} of {total} wells give {percent}% of the possible error reduction.",
-        count=network.size,
-        total=len(network.wells),
+        count=count,
+        total=total,
         percent=f"{percent:.1f}",
     )
 
@@ -103,7 +106,7 @@ def add_network(report: Report, network: Network, extras: Extras, progress: Prog
     report.heading(tr("Error against number of wells"))
     worst = worst_order(network.plain, part(progress, 0.3, 0.7))
     report.figure(
-        lambda figure: draw_orders(figure.add_subplot(), network, worst.standard_error),
+        lambda figure: _draw_orders(figure.add_subplot(), network, worst),
         tr(
             "The best order always takes the well that lowers the error most, and the worst "
             "order the one that lowers it least. The gap between them is what design gains."
@@ -166,29 +169,27 @@ def _add_map(report: Report, network: Network, progress: Progress) -> None:
     )
 
 
-def draw_orders(axes: Any, network: Network, worst: Floats) -> None:
-    ranking, size = network.ranking, network.size
-    best, chosen, weight = (
-        network.plain.standard_error,
-        ranking.standard_error,
-        ranking.coverage_weight,
-    )
-    axes.plot(_finite(worst), "--", color=palette.GREY, label=tr("Worst order"))
-    axes.plot(_finite(best), color=palette.BLUE, linewidth=3.2, label=tr("Best order (W = 0)"))
-    label = tr("Chosen order (W = {weight})", weight=weight)
-    if network.optimum:
-        label = tr("The optimised set first")
-    axes.plot(_finite(chosen), color=palette.SELECTED, linewidth=1.3, label=label)
+def _draw_orders(axes: Any, network: Network, worst: Ranking) -> None:
+    draw_curves(axes, network.plain, network.ranking, worst)
+    size, style = network.size, {"color": palette.SELECTED, "mec": "white", "ms": 9}
     label = tr("Selected: {count}", count=size)
-    axes.plot(
-        size, _finite(chosen)[size], "o", color=palette.SELECTED, mec="white", ms=9, label=label
-    )
-    models = network.problem.models
-    y = tr("Standard error, relative to the sill")
+    axes.plot(size, _finite(network.ranking.standard_error)[size], "o", label=label, **style)
+    plots.legend(axes, loc="upper right")
+
+
+def draw_curves(axes: Any, best: Ranking, chosen: Ranking, worst: Ranking) -> None:
+    least, ours, most = (_finite(own.standard_error) for own in (best, chosen, worst))
+    label = tr("Chosen order (W = {weight})", weight=chosen.coverage_weight)
+    if chosen._rules.chosen is not None:
+        label = tr("The optimised set first")
+    axes.plot(most, "--", color=palette.GREY, label=tr("Worst order"))
+    axes.plot(least, color=palette.BLUE, linewidth=3.2, label=tr("Best order (W = 0)"))
+    axes.plot(ours, color=palette.SELECTED, linewidth=1.3, label=label)
+    models, y = best._problem.models, tr("Standard error, relative to the sill")
     if len(models) == 1:
         y = tr("Standard error of {name}", name=scale_name(models[0]))
     plots.tidy(axes, tr("Number of wells"), y)
-    _frame(axes, best, worst)
+    _frame(axes, least, most)
     plots.legend(axes, loc="upper right")
 
 

@@ -8,7 +8,7 @@ INK = "#1f2933"
 SERIES = ("#1f6f9f", "#e8590c", "#2b8a3e", "#862e9c", "#a67c00", "#0b7285", "#c2255c", "#495057")
 NODE_CLASSES = ("#3e4c59", "#d6336c", "#1c7ed6", "#8d5524", "#2b8a3e")
 
-# Perceptually ordered and safe for colour-blind readers: ColorBrewer's YlGnBu and RdBu
+# Perceptually ordered and safe for colour-blind readers: ColorBrewer's YlGnBu, YlOrBr and RdBu
 # (Cynthia Brewer), and viridis (van der Walt and Smith). Low error is light, so wells show.
 RAMPS = {
     "error": (
@@ -31,5 +31,6 @@ RAMPS = {
         "#a0da39",
         "#fde725",
     ),
+    "count": ("#fee391", "#fec44f", "#fe9929", "#cc4c02", "#662506"),
     "signed": ("#b2182b", "#ef8a62", "#fddbc7", "#f7f7f7", "#d1e5f0", "#67a9cf", "#2166ac"),
 }

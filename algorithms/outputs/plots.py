@@ -49,6 +49,11 @@ def whole_ticks(axis: Any) -> None:
     axis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 
+def no_minor_labels(axes: Any) -> None:
+    """On a short logarithmic axis they run into one another."""
+    axes.tick_params(which="minor", labelbottom=False, labelleft=False)
+
+
 def colours(ramp: str) -> Any:
     from matplotlib.colors import LinearSegmentedColormap
 

@@ -65,7 +65,7 @@ class Outputs:
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
         """The path to write the output to, for now."""
-        with _explained(self._files[name]):
+        with writing_to(self._files[name]):
             yield self._folders[name] / self._files[name].name
 
     def defer(self, name: str, write: Callable[[], str]) -> None:
@@ -96,7 +96,7 @@ class Outputs:
         try:
             for name, file in self._files.items():
                 if (self._folders[name] / file.name).exists():
-                    with _explained(file):
+                    with writing_to(file):
                         _install(self._folders[name], file, moves)
                     results[name] = str(file)
             results.update({name: write() for name, write in self._deferred.items()})
@@ -145,7 +145,7 @@ class Outputs:
             raise InputError(
                 tr("Two outputs are both set to '{file}'. Give each its own name.", file=file.name)
             )
-        with _explained(file):
+        with writing_to(file):
             file.parent.mkdir(parents=True, exist_ok=True)
             # Beside its destination, so that the last step is a rename on one disk.
             folder = file.parent / f".wellrank-{uuid.uuid4().hex[:8]}"
@@ -211,7 +211,7 @@ def _install(folder: Path, file: Path, moves: list[tuple[Path, Path]]) -> None:
 
 
 @contextmanager
-def _explained(file: Path) -> Iterator[None]:
+def writing_to(file: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

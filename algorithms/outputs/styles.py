@@ -37,7 +37,10 @@ def marker(colour: str, size: float, outline: str | None = None, shape: str = "c
     edge = (
         {"outline_color": outline, "outline_width": "0.3"} if outline else {"outline_style": "no"}
     )
-    return QgsMarkerSymbol.createSimple({"name": shape, "color": colour, "size": str(size), **edge})
+    angle = "45" if shape == "cross_fill" else "0"
+    return QgsMarkerSymbol.createSimple(
+        {"name": shape, "color": colour, "size": str(size), "angle": angle, **edge}
+    )
 
 
 def label(layer: QgsVectorLayer, expression: str, gap: float = 1.6) -> None:

@@ -1,5 +1,15 @@
 """The QGIS desktop, under Xvfb."""
 
+import shlex
+
+import numpy as np
+import pytest
+
+from wellrank.core import Structure, Variogram
+
+from data import clustered, simulate
+from harness import Layer, Page, write_layer
+
 
 def test_a_run_from_the_toolbox_puts_styled_layers_on_the_canvas(profile, tmp_path):
     found = profile.desktop("toolbox.py", tmp_path)
@@ -10,3 +20,38 @@ def test_a_run_from_the_toolbox_puts_styled_layers_on_the_canvas(profile, tmp_pa
     ]
     assert set(found["labels"]) <= set(found["selected"])
     assert len(found["labels"]) > 0.8 * len(found["selected"]) > 10
+
+
+@pytest.mark.parametrize(
+    ("language", "tab", "words"), [("en", "2. Mesh", "25 of 104"), ("es", "2. Malla", "25 de 104")]
+)
+def test_the_workbench_from_the_sample_to_an_export(profile, tmp_path, language, tab, words):
+    found = profile.desktop("workbench.py", tmp_path, language)
+    assert found["tabs"][1] == tab and words in found["answer"] and found["faults"] == []
+    assert found["labels"] == list(range(1, 26))
+    assert found["layers"][-2:] == ["RuleRenderer", "singlebandpseudocolor"]
+    folder = tmp_path / "wellrank_design_1"
+    exported = Layer(folder / "network.gpkg")
+    assert dict(zip(exported.texts("well"), exported.texts("rank"))) == found["ranks"]
+    assert found["answer"] in Page(folder / "report.html").text
+    (folder / "network.gpkg").unlink()
+    program, *arguments = shlex.split((folder / "command.txt").read_text(encoding="utf-8"))
+    assert program == "qgis_process" and profile.call(*arguments).returncode == 0
+    assert Layer(folder / "network.gpkg").rows == exported.rows and exported["selected"].sum() == 25
+
+
+def test_the_workbench_with_750_wells_and_interruptions(profile, tmp_path):
+    rng = np.random.default_rng(0)
+    wells = clustered(rng, 750)
+    values = simulate(rng, wells, Variogram([Structure("spherical", 740, 6709)], 130))
+    write_layer(tmp_path / "wells.gpkg", wells, value=values)
+    found = profile.desktop("interrupted.py", tmp_path)
+    assert found["solves"] > 10 and found["solves_in_main_thread"] == 0
+    assert found["restored"] == ["value", 150, 750]
+
+
+def test_a_ready_made_model_styles_its_layers_and_opens_in_the_designer(profile, tmp_path):
+    found = profile.desktop("modeller.py", tmp_path)
+    kinds = [kind for _, kind in found["layers"]]
+    assert kinds.index("RuleRenderer") < kinds.index("singlebandpseudocolor")
+    assert found["valid"] == [True, []]

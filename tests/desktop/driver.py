@@ -11,8 +11,9 @@ import time
 import traceback
 from pathlib import Path
 
-from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox, QLabel, QPushButton, QScrollBar, QWidget
 from qgis.utils import iface
 
 RESULTS = Path(os.environ["RESULTS"])
@@ -50,3 +51,44 @@ def play(scenario):
         QTimer.singleShot(20, lambda: advance(condition, since))
 
     advance(1.0, time.monotonic())
+
+
+def click(widget, point=None):
+    point = QPoint(*(round(float(own)) for own in point)) if point is not None else QPoint()
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, point)
+
+
+def choose(box, text):
+    """As the user does: a change made by a program is not a choice."""
+    box.setCurrentIndex(box.findText(text))
+    assert box.currentText() == text
+    box.activated.emit(box.currentIndex())
+
+
+def layout_faults(dock):
+    """Text that does not fit its widget or its plot, widgets that overlap, and scroll bars."""
+    faults = [] if dock.window().height() <= 768 and dock.window().width() <= 1366 else ["window"]
+    shown = [own for own in dock.findChildren(QWidget) if own.isVisible()]
+    boxes = []
+    for widget in shown:
+        if isinstance(widget, QScrollBar):
+            faults.append("scroll bar")
+        elif isinstance(widget, (QLabel, QPushButton, QCheckBox)) and widget.text():
+            wraps = isinstance(widget, QLabel) and widget.wordWrap()
+            if (
+                widget.heightForWidth(widget.width()) > widget.height()
+                if wraps
+                else widget.sizeHint().width() > widget.width()
+            ):
+                faults.append(f"clipped: {widget.text()}")
+        elif getattr(widget, "axes", None) is not None:
+            figure = widget.axes.figure
+            drawn = widget.axes.get_tightbbox(figure.canvas.get_renderer())
+            if (drawn.min < -1).any() or (drawn.max > figure.bbox.max + 1).any():
+                faults.append(f"cut off: {widget.axes.get_xlabel()}")
+        else:
+            continue
+        box = widget.rect().translated(widget.mapTo(dock, QPoint()))
+        faults += ["overlap" for other in boxes if other.intersects(box)]
+        boxes.append(box)
+    return faults

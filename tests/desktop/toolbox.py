@@ -45,6 +45,7 @@ def scenario():
     yield 0.5
     screenshot("log")
     dialog.close()
+    plugins["processing"].resultsDock.hide()
     project.layerTreeRoot().findLayer(heads).setItemVisibilityChecked(False)
     toolbox.searchBox.setText("wellrank")
     canvas.zoomToFullExtent()

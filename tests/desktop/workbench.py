@@ -1,0 +1,119 @@
+"""From the sample data to an exported network, by the workbench's own controls."""
+
+import numpy as np
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox, QFileDialog
+from qgis.utils import iface, plugins
+
+from wellrank.ui import previews
+
+from driver import RESULTS, choose, click, drawn, layout_faults, play, record, screenshot
+
+
+def shot(bench, name):
+    yield lambda: bench.session.idle
+    yield 0.6
+    yield drawn
+    screenshot(name)
+    record.setdefault("faults", []).extend(layout_faults(bench))
+
+
+def on_canvas(layer, feature):
+    place = iface.mapCanvas().getCoordinateTransform().transform(feature.geometry().asPoint())
+    return place.x(), place.y()
+
+
+def ranks():
+    return {own["well"]: own["rank"] or None for own in previews.find("network").getFeatures()}
+
+
+def scenario():
+    project, canvas, menu = QgsProject.instance(), iface.mapCanvas(), plugins["wellrank"].menu
+    menu.sample.trigger()
+    yield 0.5
+    yield drawn
+    click(iface.pluginToolBar().widgetForAction(menu.open))
+    bench, heads = menu.workbench, iface.activeLayer()
+    session, data, network = bench.session, bench.data, bench.network
+    record["tabs"] = [bench.tabs.tabText(index) for index in range(3)]
+    choose(data.field, "head_1999")
+    yield from shot(bench, "data")
+    fitted, error = session.choices.model, session.validation.rmse
+
+    data.range.slider.setValue(20)
+    yield lambda: session.idle
+    assert session.choices.model.range < fitted.range / 3 and session.validation.rmse > error
+    click(data.logarithm, (8, data.logarithm.height() / 2))
+    yield lambda: session.idle
+    assert session.choices.model.transform == "log"
+    click(data.logarithm, (8, data.logarithm.height() / 2))
+    data.nugget.box.setValue(5)
+    click(data.fit)
+    yield lambda: session.idle
+    assert session.choices.model == fitted
+
+    # The worst outlier: click it, and correct it as in the attribute table.
+    yield 0.3
+    own, extent = session.validation, canvas.extent()
+    well = max(session.series.outliers, key=lambda index: abs(own.error[index]))
+    click(data.agreement, data.agreement.pixels([(own.estimate[well], own.observed[well])])[0])
+    [outlier] = heads.selectedFeatures()
+    assert outlier["well"] == session.wells.name(well)
+    sample, picture = session.series.sample, data.variogram.grab().toImage()
+    heads.startEditing()
+    heads.changeAttributeValue(
+        outlier.id(), heads.fields().indexOf("head_1999"), float(own.estimate[well])
+    )
+    yield lambda: session.idle
+    yield 0.3
+    assert session.validation.rmse < error and data.variogram.grab().toImage() != picture
+    assert not np.array_equal(session.series.sample.semivariances, sample.semivariances)
+    heads.rollBack()
+    heads.removeSelection()
+    canvas.setExtent(extent)
+    data.nugget.box.setValue(200)
+
+    bench.tabs.setCurrentIndex(1)
+    bench.mesh.spacing.setValue(500)
+    yield from shot(bench, "mesh")
+    assert previews.find("mesh") in canvas.layers()
+    assert previews.find("mesh").featureCount() == len(session.mesh.mesh)
+
+    bench.tabs.setCurrentIndex(2)
+    yield lambda: session.idle
+    first = ranks()
+    by_rank = sorted(heads.getFeatures(), key=lambda feature: first[feature["well"]])
+    for button, feature in ((network.pin, by_rank[80]), (network.exclude, by_rank[1])):
+        click(button)
+        click(canvas.viewport(), on_canvas(heads, feature))
+        yield lambda: session.idle
+    assert ranks()[by_rank[80]["well"]] == 1 and ranks()[by_rank[1]["well"]] is None
+    network.weight.slider.setValue(30)
+    yield lambda: session.idle
+    network.count.slider.setValue(24)
+    yield from shot(bench, "network")
+    labels = canvas.labelingResults().labelsWithinRect(canvas.extent())
+    record["labels"] = sorted(int(label.labelText) for label in labels)
+    record["ranks"], record["answer"] = ranks(), network.answer.text()
+
+    project.write(saved := str(RESULTS / "project.qgz"))
+    record["state"] = session.choices.text()
+    project.clear()
+    yield lambda: session.idle
+    assert session.network is None and not session.choices.layer
+    project.read(saved)
+    yield lambda: session.idle
+    assert ranks() == record["ranks"] and session.count == 25 and len(previews.previews()) == 2
+
+    QTimer.singleShot(0, lambda: click(network.export))
+    yield lambda: isinstance(QApplication.activeModalWidget(), QFileDialog)
+    dialog = QApplication.activeModalWidget()
+    dialog.setDirectory(str(RESULTS))
+    click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Open))
+    yield bench.saved.isVisible
+    yield from shot(bench, "exported")
+    record["layers"] = [layer.renderer().type() for layer in project.layerTreeRoot().layerOrder()]
+
+
+play(scenario)

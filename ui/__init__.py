@@ -1,0 +1,1 @@
+"""The workbench and the menu. They hold no science: every number comes from the core."""

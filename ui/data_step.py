@@ -1,0 +1,239 @@
+"""Step 1: the data, their variogram, and how well it validates."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject
+from qgis.gui import QgsFieldComboBox
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..algorithms.outputs import palette, plots
+from ..algorithms.outputs.explore_report import draw_histogram
+from ..algorithms.outputs.validation_report import draw_agreement
+from ..algorithms.outputs.variogram_report import draw_variogram, scale_name
+from ..core.errors import InputError
+from ..core.explore import summary
+from ..core.language import tr
+from ..core.variogram.model import Structure
+from ..core.variogram.shapes import SHAPES, shape_label
+from .session import Session
+from .widgets import Chart, Dial, layer_box, layer_id, plain_label
+
+_BOUNDED = [name for name, shape in SHAPES.items() if shape.bounded]
+
+
+class DataStep(QWidget):
+    def __init__(self, session: Session, canvas: Any) -> None:
+        super().__init__()
+        self._session, self._canvas = session, canvas
+        self.layer, self.field = layer_box("PointLayer", True), QgsFieldComboBox()
+        self.field.setAllowEmptyFieldName(True)
+        self.field.setSizeAdjustPolicy(self.layer.sizeAdjustPolicy())
+        self.logarithm, self.shape = QCheckBox(tr("Logarithms")), QComboBox()
+        self.logarithm.setToolTip(tr("Logarithms suit concentrations with a few very high values."))
+        self.shape.addItems([label[:1].upper() + label[1:] for label in map(shape_label, _BOUNDED)])
+        self.fit = QPushButton(tr("Fit automatically"))
+        self.statistics, self.verdict = plain_label(), plain_label()
+        self.histogram, self.agreement, self.variogram = Chart(115), Chart(115), Chart(115)
+        for chart in (self.histogram, self.agreement):
+            chart.setToolTip(tr("Outliers are orange. Click one to select its well on the map."))
+
+        layout, dials = QVBoxLayout(self), QGridLayout()
+        layout.setSpacing(4)
+        layout.setContentsMargins(6, 6, 6, 2)
+        inputs = QGridLayout()
+        inputs.addWidget(QLabel(tr("Wells")), 0, 0)
+        inputs.addWidget(self.layer, 0, 1, 1, 2)
+        for column, widget in enumerate((QLabel(tr("Parameter")), self.field, self.logarithm)):
+            inputs.addWidget(widget, 1, column)
+        inputs.setColumnStretch(1, 1)
+        layout.addLayout(inputs)
+        layout.addWidget(self.statistics)
+        _row(layout, self.histogram, self.agreement, wide=(0, 1))
+        layout.addWidget(self.variogram)
+        _row(layout, self.shape, self.fit, wide=(0,))
+        layout.addLayout(dials)
+        layout.addWidget(self.verdict)
+        self.nugget = Dial(
+            dials,
+            tr("Nugget"),
+            tr("The variance between wells that almost touch, in squared units."),
+        )
+        self.sill = Dial(
+            dials, tr("Partial sill"), tr("The sill less the nugget, in squared units.")
+        )
+        self.range = Dial(
+            dials,
+            tr("Range (m)"),
+            tr("The practical range: the distance at which wells are all but unrelated."),
+        )
+
+        self.layer.activated.connect(lambda _: session.choose_data(layer_id(self.layer), ""))
+        self.field.activated.connect(
+            lambda _: session.choose_data(layer_id(self.layer), self.field.currentField())
+        )
+        self.logarithm.clicked.connect(self._refit)
+        self.fit.clicked.connect(self._refit)
+        self.shape.activated.connect(self._reshape)
+        self.nugget.moved.connect(lambda value: self._adjust(nugget=value))
+        self.sill.moved.connect(lambda value: self._adjust(sill=value))
+        self.range.moved.connect(lambda value: self._adjust(reach=value))
+        self.histogram.picked.connect(self._select_outlier)
+        self.agreement.picked.connect(self._select)
+        session.chosen.connect(self._show_choices)
+        session.explored.connect(self._show_data)
+        session.modelled.connect(self._show_model)
+        session.validated.connect(self._show_validation)
+
+    def _refit(self, *_: object) -> None:
+        self._session.refit("log" if self.logarithm.isChecked() else "none")
+
+    def _reshape(self, index: int) -> None:
+        if model := self._session.choices.model:
+            shape = Structure(_BOUNDED[index], model.sill - model.nugget, model.range)
+            self._session.set_model(replace(model, structures=[shape]))
+
+    def _adjust(
+        self, nugget: float | None = None, sill: float | None = None, reach: float | None = None
+    ) -> None:
+        """Nested structures keep their proportions."""
+        if model := self._session.choices.model:
+            sills = 1.0 if sill is None else sill / (model.sill - model.nugget)
+            ranges = 1.0 if reach is None else reach / model.range
+            try:
+                structures = [
+                    replace(s, partial_sill=s.partial_sill * sills, range=s.range * ranges)
+                    for s in model.active
+                ]
+                changed = replace(
+                    model, structures=structures, nugget=model.nugget if nugget is None else nugget
+                )
+            except InputError:
+                return
+            if changed.active:
+                self._session.set_model(changed)
+
+    def _select_outlier(self, index: int) -> None:
+        if self._session.series:
+            self._select(int(self._session.series.outliers[index]))
+
+    def _select(self, well: int) -> None:
+        if (layer := self._session.layer) is not None:
+            ids = self._session.feature_ids(well)
+            layer.selectByIds(ids)
+            self._canvas.panToFeatureIds(layer, ids, False)
+            self._canvas.flashFeatureIds(layer, ids)
+
+    def _show_choices(self) -> None:
+        choices = self._session.choices
+        layer = QgsProject.instance().mapLayer(choices.layer)
+        self.layer.setLayer(layer)
+        self.field.setLayer(layer)
+        self.field.setField(choices.parameter)
+
+    def _show_data(self) -> None:
+        series, model = self._session.series, self._session.choices.model
+        if series is None or model is None:
+            waiting = self._session.choices.parameter
+            self.statistics.setText(
+                "" if waiting else tr("Choose a layer of wells, and what was measured.")
+            )
+            self.histogram.plot(None)
+            self.logarithm.setEnabled(bool(waiting))
+            self.fit.setEnabled(bool(waiting))
+            return
+        own, values = summary(series.readings.values), series.readings.on_scale(series.transform)
+        self.statistics.setText(
+            tr(
+                "{count} wells, from {low} to {high}. Mean {mean}, standard deviation {deviation}, "
+                "skewness {skew}. Outliers: {outliers}.",
+                count=own.count,
+                low=own.minimum,
+                high=own.maximum,
+                mean=own.mean,
+                deviation=own.deviation,
+                skew=round(own.skewness, 1),
+                outliers=len(series.outliers),
+            )
+        )
+        marks = np.column_stack(
+            [values[series.readings.place[series.outliers]], np.zeros(len(series.outliers))]
+        )
+
+        def draw(axes: Any) -> None:
+            draw_histogram(axes, values, scale_name(model)[:24])
+            axes.plot(
+                *marks.T, "o", color=palette.SELECTED, mec="white", ms=7, clip_on=False, zorder=5
+            )
+
+        self.histogram.plot(draw, marks)
+        top = 2 * max(model.sill, float(series.sample.semivariances.max()))
+        self.nugget.span(0.0, top)
+        self.sill.span(top / 400, top)
+        self.range.span(1.0, max(2.1 * float(series.sample.lags.max()), model.range))
+        self._show_model()
+
+    def _show_model(self) -> None:
+        series, model = self._session.series, self._session.choices.model
+        for dial in (self.nugget, self.sill, self.range):
+            dial.enable(bool(series and model))
+        self.shape.setEnabled(bool(series and model))
+        if series is None or model is None:
+            self.variogram.plot(None)
+            return
+        self.logarithm.setChecked(model.transform == "log")
+        self.shape.setCurrentIndex(_BOUNDED.index(model.active[0].model))
+        self.nugget.show_value(model.nugget)
+        self.sill.show_value(model.sill - model.nugget)
+        self.range.show_value(model.range)
+
+        def draw(axes: Any) -> None:
+            draw_variogram(axes, model, series.sample)
+            axes.set_title("", loc="left")
+            axes.get_legend().remove()
+
+        self.variogram.plot(draw)
+
+    def _show_validation(self) -> None:
+        own, series = self._session.validation, self._session.series
+        if own is None or series is None:
+            self.verdict.setText("")
+            self.agreement.plot(None)
+            return
+        self.verdict.setText(
+            tr(
+                "Left-out wells are missed by {rmse}. Standardised error {msse} (0.7 to 1.4 is "
+                "honest).",
+                rmse=own.rmse,
+                msse=round(own.msse, 2),
+            )
+        )
+        places = np.column_stack([own.estimate, own.observed])
+
+        def draw(axes: Any) -> None:
+            draw_agreement(axes, own, series.transform == "log")
+            axes.plot(
+                *places[series.outliers].T, "o", color=palette.SELECTED, mec="white", ms=6, zorder=5
+            )
+            plots.no_minor_labels(axes)
+
+        self.agreement.plot(draw, places)
+
+
+def _row(layout: QVBoxLayout, *widgets: QWidget, wide: tuple[int, ...]) -> None:
+    row = QHBoxLayout()
+    for index, widget in enumerate(widgets):
+        row.addWidget(widget, int(index in wide))
+    layout.addLayout(row)

@@ -1,0 +1,141 @@
+"""Step 3: how many wells, how much coverage, and which wells to pin or exclude."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsCsException, QgsPointXY
+from qgis.gui import QgsMapToolEmitPoint
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from ..algorithms.outputs.network_report import draw_curves, percent_headline
+from ..core.language import tr
+from .session import Session
+from .widgets import Chart, Dial, plain_label
+
+_REACH = 12  # pixels
+
+
+class NetworkStep(QWidget):
+    exporting = pyqtSignal()
+
+    def __init__(self, session: Session, canvas: Any) -> None:
+        super().__init__()
+        self._session, self._canvas = session, canvas
+        self.tool = QgsMapToolEmitPoint(canvas)
+        self.answer, self.marked, self.chart = plain_label(), plain_label(), Chart(220)
+        self.answer.setStyleSheet("font-weight: bold")
+        self.pin, self.exclude = QPushButton(tr("Pin a well")), QPushButton(tr("Exclude a well"))
+        self.clear, self.export = QPushButton(tr("Clear marks")), QPushButton(tr("Export…"))
+        self.export.setToolTip(
+            tr(
+                "Saves the layers, the model file, the report, and the command that repeats the "
+                "design."
+            )
+        )
+
+        layout, dials, buttons = QVBoxLayout(self), QGridLayout(), QHBoxLayout()
+        layout.setContentsMargins(6, 6, 6, 2)
+        layout.addWidget(self.answer)
+        layout.addLayout(dials)
+        layout.addWidget(self.chart)
+        layout.addLayout(buttons)
+        layout.addWidget(self.marked)
+        layout.addWidget(self.export)
+        self.count = Dial(
+            dials, tr("Number of wells"), tr("The size of the network, kept wells included.")
+        )
+        self.weight = Dial(
+            dials,
+            tr("Coverage weight W"),
+            tr("From 0, least error, to 1, which favours isolated and peripheral wells."),
+            100,
+        )
+        self.weight.span(0.0, 1.0, beyond=1.0)
+        for button in (self.pin, self.exclude):
+            button.setCheckable(True)
+            button.setToolTip(tr("Then click a well on the map. Click it again to undo."))
+            button.clicked.connect(lambda _, own=button: self._arm(own))
+            buttons.addWidget(button)
+        buttons.addWidget(self.clear)
+
+        self.count.moved.connect(lambda value: session.set_count(round(value)))
+        self.weight.moved.connect(session.set_coverage_weight)
+        self.clear.clicked.connect(lambda _: session.clear_marks())
+        self.export.clicked.connect(lambda _: self.exporting.emit())
+        self.tool.canvasClicked.connect(self._clicked)
+        self.tool.deactivated.connect(self._disarm)
+        session.ranked.connect(self._show_ranking)
+        session.counted.connect(self._show_count)
+
+    def release(self) -> None:
+        self._canvas.unsetMapTool(self.tool)
+
+    def _arm(self, button: QPushButton) -> None:
+        wanted = button.isChecked()
+        self.release()
+        if wanted:
+            self._canvas.setMapTool(self.tool)
+            button.setChecked(True)
+
+    def _disarm(self) -> None:
+        self.pin.setChecked(False)
+        self.exclude.setChecked(False)
+
+    def _clicked(self, point: QgsPointXY, _: object) -> None:
+        wells, layer, settings = (
+            self._session.wells,
+            self._session.layer,
+            self._canvas.mapSettings(),
+        )
+        if wells is None or layer is None:
+            return
+        beside = QgsPointXY(point.x() + _REACH * settings.mapUnitsPerPixel(), point.y())
+        try:
+            own = [settings.mapToLayerCoordinates(layer, place) for place in (point, beside)]
+            here, edge = wells.plane.enter(
+                np.array([(p.x(), p.y()) for p in own]), wells.table.crs, ""
+            )
+        except (QgsCsException, ValueError):  # a click off the Earth
+            return
+        gaps = np.hypot(*(wells.points - here).T)
+        if gaps.min() <= np.hypot(*(edge - here)):
+            self._session.toggle(int(gaps.argmin()), self.pin.isChecked())
+
+    def _show_ranking(self) -> None:
+        session = self._session
+        network, model, marks = session.network, session.choices.model, session.marks()
+        self.count.enable(network is not None)
+        self.export.setEnabled(network is not None)
+        self.weight.show_value(session.choices.coverage_weight)
+        self.marked.setText(
+            tr(
+                "Pinned: {pinned}. Excluded: {excluded}.",
+                pinned=int(marks[0].sum()),
+                excluded=int(marks[1].sum()),
+            )
+        )
+        if network and model:
+            self.count.span(1, len(network.candidates), whole=True, beyond=1.0)
+            self.chart.plot(
+                lambda axes: draw_curves(axes, network.best, network.chosen, network.worst)
+            )
+        elif session.mesh is None:
+            self.chart.plot(None)
+        self._show_count()
+
+    def _show_count(self) -> None:
+        network, count = self._session.network, self._session.count
+        if network is None:
+            self.chart.mark(None)
+            self.answer.setText(
+                "" if self._session.choices.parameter else tr("First choose the data, in step 1.")
+            )
+            return
+        self.count.show_value(count)
+        self.answer.setText(
+            percent_headline(count, len(network.candidates), network.chosen.pct_max[count])
+        )
+        self.chart.mark((count, float(network.chosen.standard_error[count])))

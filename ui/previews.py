@@ -1,0 +1,142 @@
+"""The workbench's two scratch layers on the canvas: the weighting map, and the network."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsGeometry, QgsPoint, QgsProject, QgsVectorLayer
+
+from ..algorithms.outputs import palette, styles
+from ..algorithms.outputs.loading import MESH as MESH_HEIGHT
+from ..algorithms.outputs.vectors import new_field
+from ..core.arrays import Floats
+from ..core.language import tr
+from .session import NETWORK, Session
+
+_ROLE = "wellrank/preview"
+# More nodes than a screen has room for are thinned, on the canvas only.
+_MOST_NODES = 20_000
+_FREE, _PINNED, _EXCLUDED = range(3)
+
+
+def previews() -> list[QgsVectorLayer]:
+    return [own for own in QgsProject.instance().mapLayers().values() if own.customProperty(_ROLE)]
+
+
+def find(role: str) -> QgsVectorLayer | None:
+    """By its mark, as the user may remove it, and a saved project brings it back empty."""
+    return next((own for own in previews() if own.customProperty(_ROLE) == role), None)
+
+
+class Previews:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        session.meshed.connect(self._show_mesh)
+        session.ranked.connect(self._show_network)
+        session.counted.connect(self._restyle)
+
+    def remove(self) -> None:
+        QgsProject.instance().removeMapLayers([own.id() for own in previews()])
+
+    def show_step(self, step: int) -> None:
+        """The weighting map would crowd the network."""
+        layer = find("mesh")
+        if layer is not None and (
+            node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+        ):
+            node.setItemVisibilityChecked(step != NETWORK)
+
+    def _filled(
+        self, role: str, name: str, points: Floats, fields: dict[str, Sequence[Any]]
+    ) -> QgsVectorLayer:
+        layer, project = find(role), QgsProject.instance()
+        if layer is None:
+            layer = QgsVectorLayer("Point?crs=EPSG:4326", name, "memory")
+            layer.dataProvider().addAttributes(
+                [new_field(key, str if key == "well" else int) for key in fields]
+            )
+            layer.updateFields()
+            layer.setCustomProperty(_ROLE, role)
+            layer.setCustomProperty("skipMemoryLayersCheck", 1)
+            project.addMapLayer(layer, False)
+            # The network goes on top, and the weighting map under the wells.
+            root = project.layerTreeRoot()
+            below = root.findLayer(self._session.choices.layer) if role == "mesh" else None
+            parent = below.parent() if below else root
+            parent.insertLayer(parent.children().index(below) + 1 if below else 0, layer)
+        features = []
+        for (x, y), *values in zip(points.tolist(), *fields.values()):
+            features.append(feature := QgsFeature())
+            feature.setGeometry(QgsGeometry(QgsPoint(x, y)))
+            feature.setAttributes(values)
+        layer.setCrs(self._session.wells.plane.crs if self._session.wells else layer.crs())
+        layer.dataProvider().truncate()
+        layer.dataProvider().addFeatures(features)
+        layer.updateExtents()
+        return layer
+
+    def _empty(self, role: str) -> None:
+        if (layer := find(role)) is not None and layer.featureCount():
+            layer.dataProvider().truncate()
+            layer.triggerRepaint()
+
+    def _show_mesh(self) -> None:
+        if (found := self._session.mesh) is None:
+            self._empty("mesh")
+            self._empty("network")
+            return
+        rows = np.random.default_rng(0).permutation(len(found.mesh))[:_MOST_NODES]
+        counts = found.counts[rows]
+        layer = self._filled(
+            "mesh",
+            tr("Workbench: wells in range"),
+            found.mesh.nodes[rows],
+            {"n_wells": counts.tolist()},
+        )
+        styles.graduated("n_wells", counts.astype(float), "count", MESH_HEIGHT).draw(layer)
+        layer.triggerRepaint()
+        self.show_step(self._session.step)
+
+    def _show_network(self) -> None:
+        network, wells = self._session.network, self._session.wells
+        if network and wells:
+            ranks, (pinned, excluded) = np.zeros(len(wells), dtype=int), self._session.marks()
+            ranks[network.candidates] = network.chosen.rank
+            fields: dict[str, Sequence[Any]] = {
+                "well": [wells.name(well) for well in range(len(wells))],
+                "rank": [rank or None for rank in ranks.tolist()],
+                "mark": (_PINNED * pinned + _EXCLUDED * excluded).tolist(),
+            }
+            self._filled("network", tr("Workbench: network"), wells.points, fields)
+            self._restyle()
+
+    def _restyle(self) -> None:
+        """Only the rule changes, so this takes no longer with more wells."""
+        if (layer := find("network")) is None:
+            return
+        selected = f'"rank" <= {self._session.count:d}'
+        styles.rules(
+            layer,
+            [
+                (
+                    tr("Pinned"),
+                    f'"mark" = {_PINNED}',
+                    styles.marker(palette.PROPOSED, 4.4, "white", "diamond"),
+                ),
+                (
+                    tr("Excluded"),
+                    f'"mark" = {_EXCLUDED}',
+                    styles.marker("#c92a2a", 4.4, palette.INK, "cross_fill"),
+                ),
+                (
+                    tr("Selected"),
+                    f'{selected} AND "mark" = {_FREE}',
+                    styles.marker(palette.SELECTED, 3.4, "white"),
+                ),
+                (tr("Not selected"), "ELSE", styles.marker("white", 2.2, palette.INK)),
+            ],
+        )
+        styles.label(layer, f'CASE WHEN {selected} THEN "rank" END')
+        layer.triggerRepaint()

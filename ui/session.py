@@ -1,0 +1,339 @@
+"""The workbench's data and results. A change discards what depends on it, and tasks redo that."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ..algorithms.inputs.layers import read_polygons
+from ..algorithms.inputs.mesh import read_mesh
+from ..algorithms.inputs.wells import Wells, read_wells
+from ..algorithms.rankwells import RankWells
+from ..core.arrays import Flags
+from ..core.errors import WellRankError
+from ..core.kriging.validation import Validation
+from ..core.language import tr
+from ..core.readings import Readings
+from ..core.variogram.fit import fit_readings
+from ..core.variogram.model import Evidence, Variogram
+from ..core.variogram.series import Options, Series, prepare
+from ..core.variogram.trust import model_warnings
+from . import work
+from .choices import Choices, saved_text
+from .tasks import Tasks
+
+DATA, MESH, NETWORK = range(3)
+# Milliseconds of quiet before work starts, so that dragging a slider starts one task and not fifty.
+_SETTLE = 120
+_EDITS = (
+    "attributeValueChanged",
+    "geometryChanged",
+    "featureAdded",
+    "featureDeleted",
+    "afterRollBack",
+    "afterCommitChanges",
+    "subsetStringChanged",
+    "crsChanged",
+)
+
+
+class Session(QObject):
+    chosen = pyqtSignal()
+    explored = pyqtSignal()
+    modelled = pyqtSignal()
+    validated = pyqtSignal()
+    meshed = pyqtSignal()
+    ranked = pyqtSignal()
+    counted = pyqtSignal()
+    told = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.choices, self.tasks, self.step = Choices(), Tasks(self), DATA
+        self.wells: Wells | None = None
+        self.readings: Readings | None = None
+        self.series: Series | None = None
+        self.validation: Validation | None = None
+        self.mesh: work.Meshed | None = None
+        self.network: work.Ranked | None = None
+        self.error = ""
+        self._transform: str | None = None
+        self._reusable: work.Ranked | None = None
+        self._watched: QgsVectorLayer | None = None
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._advance)
+        self.tasks.failed.connect(self.fail)
+        for signal, slot in self._project_links():
+            signal.connect(slot)
+
+    def _project_links(self) -> list[tuple[Any, Any]]:
+        project = QgsProject.instance()
+        return [
+            (project.readProject, self.restore),
+            (project.cleared, self.restore),
+            (project.layersRemoved, self._forget_layers),
+        ]
+
+    def close(self) -> None:
+        self._timer.stop()
+        self.tasks.cancel()
+        self._watch(None)
+        for signal, slot in self._project_links():
+            signal.disconnect(slot)
+
+    @property
+    def idle(self) -> bool:
+        return not (self.tasks.labels or self._timer.isActive())
+
+    @property
+    def layer(self) -> QgsVectorLayer | None:
+        return QgsProject.instance().mapLayer(self.choices.layer)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        model = self.choices.model
+        return [
+            *(model_warnings(model) if model else ()),
+            *(self.wells.run.warnings if self.wells else ()),
+            *(self.mesh.messages if self.mesh else ()),
+        ]
+
+    @property
+    def count(self) -> int:
+        """The number of selected wells."""
+        if self.network is None:
+            return 0
+        rule = {"count": self.choices.count} if self.choices.count else {"percent": 90}
+        return len(self.network.chosen.first_reaching(**rule))
+
+    def marks(self) -> tuple[Flags, Flags]:
+        """The pinned wells and the excluded ones."""
+        features = [self.wells.table.features[row] for row in self.wells.rows] if self.wells else []
+        ids = [feature.id() for feature in features]
+        return np.isin(ids, self.choices.pinned), np.isin(ids, self.choices.excluded)
+
+    def feature_ids(self, well: int) -> list[int]:
+        rows = np.flatnonzero(self.wells.well == well) if self.wells else np.arange(0)
+        return [self.wells.table.features[row].id() for row in rows if self.wells]
+
+    # What the user does.
+
+    def restore(self, *_: object) -> None:
+        text = saved_text(QgsProject.instance())
+        saved = Choices.from_text(text) if text else Choices()
+        self._start_over(saved or Choices())
+        if saved is None:
+            self.fail(tr("The workbench's saved state is damaged, or from a later WellRank."))
+
+    def choose_data(self, layer: str, parameter: str) -> None:
+        same = layer == self.choices.layer
+        kept = replace(self.choices, model=None, count=0) if same else Choices(layer)
+        self._start_over(replace(kept, parameter=parameter))
+
+    def refit(self, transform: str | None) -> None:
+        self._transform, self.choices.model = transform, None
+        self._discard_data()
+
+    def set_model(self, model: Variogram) -> None:
+        """A model set by hand."""
+        if self.series:
+            structured = model.evidence is None or model.evidence.structured
+            notes = (tr("The model was adjusted by hand in the workbench."),)
+            evidence = Evidence(self.series.sample, len(self.series.points), structured, notes)
+            self._adopt(replace(model, evidence=evidence))
+
+    def choose_mesh(self, boundary: str, mesh: str, spacing: float) -> None:
+        self.choices.boundary, self.choices.mesh, self.choices.spacing = boundary, mesh, spacing
+        self._discard_mesh()
+
+    def set_coverage_weight(self, weight: float) -> None:
+        self.choices.coverage_weight, reusable = weight, self.network or self._reusable
+        self._discard_network()
+        self._reusable = reusable
+
+    def set_count(self, count: int) -> None:
+        self.choices.count = count
+        self.choices.save(QgsProject.instance())
+        self.counted.emit()
+
+    def toggle(self, well: int, pin: bool) -> None:
+        ids, choices = set(self.feature_ids(well)), self.choices
+        own, other = (
+            (choices.pinned, choices.excluded) if pin else (choices.excluded, choices.pinned)
+        )
+        own[:] = sorted(set(own) - ids if ids & set(own) else set(own) | ids)
+        other[:] = sorted(set(other) - ids)
+        self._discard_network()
+
+    def clear_marks(self) -> None:
+        self.choices.pinned, self.choices.excluded = [], []
+        self._discard_network()
+
+    def show_step(self, step: int) -> None:
+        self.step = step
+        self._resume()
+
+    def cancel(self) -> None:
+        self._timer.stop()
+        self.tasks.cancel()
+        self.fail(tr("Cancelled."))
+
+    def fail(self, message: str) -> None:
+        self.error = message
+        self.told.emit()
+
+    # What a change discards.
+
+    def _start_over(self, choices: Choices) -> None:
+        self.choices, self._transform = choices, None
+        self._watch(self.layer)
+        self.chosen.emit()
+        self._discard_data()
+
+    def _watch(self, layer: QgsVectorLayer | None) -> None:
+        for name in _EDITS:
+            with suppress(RuntimeError, TypeError):  # the layer is gone already
+                if self._watched is not None:
+                    getattr(self._watched, name).disconnect(self._discard_data)
+            if layer is not None:
+                getattr(layer, name).connect(self._discard_data)
+        self._watched = layer
+
+    def _forget_layers(self, ids: list[str]) -> None:
+        choices = self.choices
+        if choices.layer in ids:
+            self._start_over(Choices())
+        elif {choices.boundary, choices.mesh} & set(ids):
+            kept = ("" if own in ids else own for own in (choices.boundary, choices.mesh))
+            choices.boundary, choices.mesh = kept
+            self.chosen.emit()
+            self._discard_mesh()
+
+    def _discard_data(self, *_: object) -> None:
+        self.tasks.cancel("explore", "validate")
+        self.wells = self.readings = self.series = self.validation = None
+        self._discard_mesh()
+        for signal in (self.explored, self.modelled, self.validated):
+            signal.emit()
+
+    def _adopt(self, model: Variogram) -> None:
+        self.tasks.cancel("validate")
+        self.choices.model, self.validation = model, None
+        self._discard_mesh()
+        self.modelled.emit()
+
+    def _discard_mesh(self) -> None:
+        self.tasks.cancel("mesh")
+        self.mesh = None
+        self._discard_network()
+        self.meshed.emit()
+
+    def _discard_network(self) -> None:
+        self.tasks.cancel("rank")
+        self.network = self._reusable = None
+        self._resume()
+        self.ranked.emit()
+
+    def _resume(self) -> None:
+        self.error = ""
+        self._timer.start(_SETTLE)
+
+    # What is then worked out again.
+
+    def _advance(self) -> None:
+        """Start whatever the open step still lacks."""
+        self.choices.save(QgsProject.instance())
+        try:
+            if self.wells is None and self.layer is not None and self.choices.parameter:
+                wells, name = (
+                    read_wells(work.reading_run({"INPUT": self.layer})),
+                    self.choices.parameter,
+                )
+                self.readings = Readings.of(wells.points, wells.values(name, for_fit=True), name)
+                self.wells = wells
+            if self.wells and self.readings is not None:
+                self._start_tasks(self.wells, self.readings)
+        except WellRankError as error:
+            self.error = str(error)
+        self.told.emit()
+
+    def _start_tasks(self, wells: Wells, readings: Readings) -> None:
+        model, running, start = self.choices.model, self.tasks.labels, self.tasks.start
+        if self.series is None or model is None:
+            if "explore" not in running:
+                start(
+                    "explore",
+                    tr("Fitting the variogram"),
+                    partial(_explore, readings, model, self._transform),
+                    self._explored,
+                )
+            return
+        if self.validation is None and "validate" not in running:
+            start(
+                "validate",
+                tr("Cross-validating"),
+                partial(work.validate, readings, model),
+                self._validated,
+            )
+        if self.step >= MESH and self.mesh is None and "mesh" not in running:
+            start("mesh", tr("Building the mesh"), self._mesh_work(wells, model), self._meshed)
+        if self.step == NETWORK and self.mesh and self.network is None and "rank" not in running:
+            given = wells.points, self.mesh.mesh, model, self.marks(), self.choices.coverage_weight
+            start(
+                "rank",
+                tr("Ranking the wells"),
+                partial(work.rank, *given, self._reusable),
+                self._ranked,
+            )
+
+    def _mesh_work(self, wells: Wells, model: Variogram) -> Any:
+        """Layers are read here, in the main thread."""
+        project, choices = QgsProject.instance(), self.choices
+        if (layer := project.mapLayer(choices.mesh)) is not None:
+            run = work.reading_run({"MESH": layer}, RankWells())
+            return partial(work.mesh, run, wells, model, read_mesh(run, wells.plane), None)
+        run = work.reading_run(
+            {"BOUNDARY": project.mapLayer(choices.boundary), "SPACING": choices.spacing}
+        )
+        return partial(
+            work.mesh, run, wells, model, None, read_polygons(run, "BOUNDARY", wells.plane)
+        )
+
+    def _explored(self, found: tuple[Series, Variogram]) -> None:
+        self.series = found[0]
+        self._adopt(found[1])
+        self.explored.emit()
+
+    def _validated(self, validation: Validation) -> None:
+        self.validation = validation
+        self.validated.emit()
+
+    def _meshed(self, mesh: work.Meshed) -> None:
+        self.mesh = mesh
+        self.meshed.emit()
+        self._advance()
+
+    def _ranked(self, network: work.Ranked) -> None:
+        self.network = network
+        self.ranked.emit()
+
+
+def _explore(
+    readings: Readings, model: Variogram | None, transform: str | None, progress: Any
+) -> tuple[Series, Variogram]:
+    """A model that is already chosen stays, over a fresh sample variogram."""
+    if model is None:
+        fit = fit_readings(readings, Options(transform=transform), progress)
+        return fit._series[0], fit.best
+    series = prepare(readings, Options(trend=model.trend, transform=model.transform), progress)
+    return series, replace(
+        model, evidence=model.evidence and replace(model.evidence, sample=series.sample)
+    )
