@@ -4,7 +4,7 @@ SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 PLUGINS ?= $(HOME)/.local/share/QGIS/QGIS3/profiles/default/python/plugins
 DEMO := build/demo
 
-.PHONY: demo docs accuracy test lint tools zip install clean
+.PHONY: demo docs accuracy bench bench-limits test test-debian13 lint tools zip install clean
 
 ## Design a network for the Querétaro sample, in a scratch QGIS profile.
 demo:
@@ -26,6 +26,10 @@ lint: tools
 	$(PYTHON) scripts/package.py build/typed/wellrank
 	MYPYPATH=build/typed $(PYTHON) -m mypy -p wellrank
 	$(PYTHON) scripts/check_imports.py
+	$(PYTHON) scripts/check_qt6.py
+	$(PYTHON) scripts/package.py build/scanned.zip
+	rm -rf build/scanned && $(PYTHON) -m zipfile -e build/scanned.zip build/scanned
+	$(PYTHON) -m bandit --quiet --recursive build/scanned
 
 tools:
 	scripts/setup.sh test $(VENV)
@@ -34,6 +38,23 @@ tools:
 accuracy: tools
 	scripts/setup.sh r-cran-gstat
 	$(PYTHON) benchmarks/accuracy.py
+
+## Speed and memory beside the peers, which get a virtual environment of their own.
+bench:
+	scripts/setup.sh run
+	scripts/setup.sh python3-venv r-cran-gstat
+	test -d .venv-bench || $(SYSTEM_PYTHON) -m venv --system-site-packages .venv-bench
+	.venv-bench/bin/python -m pip install --quiet -r requirements-bench.txt
+	.venv-bench/bin/python benchmarks/speed.py
+
+## Whole runs at the stated limits. They need 14 GB of memory.
+bench-limits:
+	scripts/setup.sh run
+	$(SYSTEM_PYTHON) benchmarks/whole_runs.py --limits
+
+## The whole suite on QGIS 3.40 with numpy 2.
+test-debian13:
+	scripts/debian13.sh build/debian13
 
 ## The algorithm reference, and the list of messages to translate.
 docs: tools

@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import WellRankError
 from ..core.language import tr
+from ..core.progress import pulsing
 from . import about
 from .form import Form
 from .outputs.staging import Outputs
@@ -91,7 +92,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
-            with Outputs(run) as outputs:
+            with Outputs(run) as outputs, pulsing(run.check):
                 numbers = self.execute(run, outputs)
                 return {**outputs.commit(), **numbers}
         except (WellRankError, MemoryError) as error:

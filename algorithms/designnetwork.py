@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from ..core.design.problem import require_sizes
 from ..core.language import tr
 from .base import Algorithm
 from .form import Form
@@ -24,6 +25,7 @@ from .inputs.wells import declare_wells, read_wells
 from .network import declare_ranking, declare_time_limit, rank_network, refined
 from .outputs.models import write_variograms
 from .outputs.network import declare_network_outputs, write_mesh, write_network
+from .outputs.rasters import require_grid
 from .outputs.staging import Outputs
 from .run import Run
 
@@ -70,6 +72,8 @@ class DesignNetwork(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> dict[str, Any]:
         wells = read_wells(run)
         boundary = read_polygons(run, "BOUNDARY", wells.plane)
+        require_sizes(0 if run.given("EXCLUDE_FIELD") else len(wells), 0)
+        require_grid(outputs, wells.points, boundary)
         if run.given("VARIOGRAM"):
             given = read_models(run)
             models = [replace(model_for(run, given, name), name=name) for name in value_fields(run)]

@@ -30,7 +30,7 @@ from .inputs.wells import Wells, declare_wells, read_wells
 from .outputs import styles
 from .outputs.evaluation_report import Evaluation, evaluation_headline, write_evaluation_report
 from .outputs.loading import MESH
-from .outputs.rasters import Raster, declare_cell_size, write_rasters
+from .outputs.rasters import Raster, declare_cell_size, require_grid, write_rasters
 from .outputs.staging import Outputs
 from .outputs.variogram_report import scale_name
 from .outputs.vectors import Column, finite_or_none, write_points, write_table, write_with_fields
@@ -107,6 +107,7 @@ class EvaluateNetwork(Algorithm):
         models, wells = read_models(run), read_wells(run)
         warn_of_fits(run, models)
         mesh, boundary = read_mesh(run, wells.plane), read_polygons(run, "BOUNDARY", wells.plane)
+        require_grid(outputs, mesh.nodes, boundary)
         networks = _networks(run, wells, mesh, models)
         problem = read_problem(run, wells, mesh, models, run.progress(0.15, 0.25))
         errors = np.sqrt(

@@ -20,6 +20,7 @@ from .inputs.problem import declare_candidates, declare_problem, read_candidates
 from .inputs.wells import declare_wells, read_wells
 from .network import Network, declare_time_limit, read_time_limit, warn_of_search
 from .outputs.network import declare_network_outputs, write_network
+from .outputs.rasters import require_grid
 from .outputs.staging import Outputs
 from .run import Run
 
@@ -79,6 +80,7 @@ class OptimizeNetwork(Algorithm):
         method, seconds = run.choice("METHOD", METHODS), read_time_limit(run)
         require_searchable(keep, size, method, seconds)
         mesh, boundary = read_mesh(run, wells.plane), read_polygons(run, "BOUNDARY", wells.plane)
+        require_grid(outputs, mesh.nodes, boundary)
         problem = read_problem(run, wells, mesh, models, run.progress(0.02, 0.1))
         rules = Rules(keep, np.ones(len(wells)))
         greedy = rank_problem(problem, rules, None, run.progress(0.1, 0.2))

@@ -25,7 +25,7 @@ from .inputs.problem import declare_network_field, declare_problem, keep_network
 from .inputs.wells import Wells, declare_wells, read_wells
 from .outputs import styles
 from .outputs.proposal_report import proposal_headline, write_proposal_report
-from .outputs.rasters import Raster, declare_cell_size, write_rasters
+from .outputs.rasters import Raster, declare_cell_size, require_grid, write_rasters
 from .outputs.staging import Outputs
 from .outputs.variogram_report import scale_name
 from .outputs.vectors import Column, write_points, write_with_fields
@@ -102,6 +102,7 @@ class ProposeWells(Algorithm):
         warn_of_fits(run, models)
         keep_network(run, wells, run.field("NETWORK_FIELD"))
         mesh, boundary = read_mesh(run, wells.plane), read_polygons(run, "BOUNDARY", wells.plane)
+        require_grid(outputs, mesh.nodes, boundary)
         barred = read_polygons(run, "EXCLUSION", wells.plane) or []
         offers = Wells(run, "CANDIDATES", wells.plane) if run.given("CANDIDATES") else None
         sites = _sites(run, mesh, offers, barred)

@@ -18,6 +18,7 @@ from .network import declare_ranking, rank_network
 from .outputs.frequency import Tradeoff, declare_tradeoff
 from .outputs.network import declare_network_outputs, write_network
 from .outputs.network_report import Extras
+from .outputs.rasters import require_grid
 from .outputs.report import Report
 from .outputs.spacetime_report import add_marginals
 from .outputs.staging import Outputs
@@ -56,6 +57,7 @@ class RankSensors(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> dict[str, Any]:
         model, wells = read_spacetime(run), read_sensor_wells(run)
         mesh, boundary = read_mesh(run, wells.plane), read_polygons(run, "BOUNDARY", wells.plane)
+        require_grid(outputs, mesh.nodes, boundary)
         network = rank_network(
             run,
             wells,

@@ -13,6 +13,7 @@ from .inputs.models import declare_variogram, read_models, warn_of_fits
 from .inputs.wells import declare_wells, read_wells
 from .network import declare_ranking, rank_network
 from .outputs.network import declare_network_outputs, write_network
+from .outputs.rasters import require_grid
 from .outputs.staging import Outputs
 from .run import Run
 
@@ -47,5 +48,6 @@ class RankWells(Algorithm):
         models, wells = read_models(run), read_wells(run)
         warn_of_fits(run, models)
         mesh, boundary = read_mesh(run, wells.plane), read_polygons(run, "BOUNDARY", wells.plane)
+        require_grid(outputs, mesh.nodes, boundary)
         network = rank_network(run, wells, mesh, models, boundary, run.progress(0.05, 0.55))
         return write_network(outputs, network, run.progress(0.55, 1.0))

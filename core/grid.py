@@ -13,8 +13,8 @@ from .arrays import Flags, Floats
 from .errors import InputError
 from .language import tr
 from .late import spatial
-from .points import neighbour_distances, outline_points
-from .progress import Progress, part
+from .points import outline_points
+from .progress import Progress, part, pulse
 
 MOST_CELLS = 500_000_000
 BLOCK = 256
@@ -37,9 +37,14 @@ class Area:
     @classmethod
     def around(cls, nodes: Floats) -> Area:
         """The cells of a regular mesh; for scattered nodes, their hull with a margin."""
-        distinct = np.unique(nodes, axis=0)
-        gaps = neighbour_distances(distinct) if len(distinct) > 1 else np.array([1000.0])
-        gap, tree = float(np.median(gaps)), spatial.cKDTree(distinct)
+        places = np.unique(nodes[:, 0] + 1j * nodes[:, 1])  # far faster than by rows
+        distinct = np.column_stack([places.real, places.imag])
+        pulse()
+        tree = spatial.cKDTree(distinct, balanced_tree=False, compact_nodes=False)
+        pulse()
+        some = distinct[:: len(distinct) // 5000 + 1]
+        gaps = tree.query(some, k=2)[0][:, 1] if len(distinct) > 1 else np.array([1000.0])
+        gap = float(np.median(gaps))
         regular = len(distinct) > 8 and np.mean(np.abs(gaps / gap - 1) < 0.05) > 0.9
         margin = 0.5 * gap
         low, high = nodes.min(axis=0) - margin, nodes.max(axis=0) + margin

@@ -21,7 +21,8 @@ def translated(text: str) -> str:
 def tr(message: str, /, **values: object) -> str:
     """The message in the user's language, with its {placeholders} filled. Floats are rounded."""
     shown = {key: number(v) if isinstance(v, float) else v for key, v in values.items()}
-    return translated(message).format(**shown)
+    # A damaged file can hold half a character, which no log could print.
+    return translated(message).format(**shown).encode("utf-8", "replace").decode()
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 Progress = Callable[[float], object]
@@ -11,6 +13,30 @@ Item = TypeVar("Item")
 
 def silent(fraction: float) -> None:
     """Report nothing and never cancel."""
+
+
+_pulse: ContextVar[Callable[[], object]] = ContextVar("pulse", default=lambda: None)
+
+
+@contextmanager
+def pulsing(check: Callable[[], object]) -> Iterator[None]:
+    """Let long steps deep inside, which have no progress to tell, call `check` to be cancelled."""
+    token = _pulse.set(check)
+    try:
+        yield
+    finally:
+        _pulse.reset(token)
+
+
+def pulse() -> None:
+    _pulse.get()()
+
+
+def pieces(stop: int, size: int, start: int = 0) -> Iterator[slice]:
+    """Consecutive slices, with a chance to cancel before each."""
+    for first in range(start, stop, size := max(size, 1)):
+        pulse()
+        yield slice(first, min(first + size, stop))
 
 
 def part(progress: Progress, start: float, end: float) -> Progress:

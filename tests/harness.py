@@ -39,7 +39,7 @@ class Profile:
         self.program = shutil.which("qgis_process.bin") or "qgis_process"
         self.call("plugins", "enable", "wellrank").check_returncode()
 
-    def call(self, *arguments, cwd=None):
+    def call(self, *arguments, cwd=None, before=None):
         return subprocess.run(
             [self.program, *arguments],
             env={**self.environment, "QT_QPA_PLATFORM": "offscreen"},
@@ -47,9 +47,10 @@ class Profile:
             capture_output=True,
             text=True,
             timeout=900,
+            preexec_fn=before,
         )
 
-    def attempt(self, algorithm, **parameters):
+    def attempt(self, algorithm, before=None, **parameters):
         words = [
             f"--{name}={value}"
             for name, values in parameters.items()
@@ -60,6 +61,7 @@ class Profile:
             "run",
             algorithm if set(":.") & set(algorithm) else f"wellrank:{algorithm}",
             *words,
+            before=before,
         )
 
     def run(self, algorithm, **parameters):

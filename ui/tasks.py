@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..algorithms.base import explained
 from ..core.errors import Cancelled
 from ..core.language import tr
-from ..core.progress import Progress
+from ..core.progress import Progress, pulsing
 
 Work = Callable[[Progress], Any]
 
@@ -36,7 +36,8 @@ class _Task(QgsTask):
 
     def run(self) -> bool:
         try:
-            self.result, self.error = self._work(self._advance), None
+            with pulsing(lambda: self._advance(0.0)):
+                self.result, self.error = self._work(self._advance), None
         except Exception as error:  # it is reported, or raised again, in the main thread
             self.error = error
         return True

@@ -20,6 +20,7 @@ from ...core.arrays import Flags, Floats, Indices
 from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.polygons import Polygon
+from ...core.progress import pieces
 from ..run import Run, is_null
 from .names import typed
 from .numbers import cell_text, parse_numbers, plain
@@ -50,12 +51,15 @@ def points_of(geometry: QgsGeometry) -> list[tuple[float, float]]:
 class Table:
     """A layer's features, held so that a result can keep every one of them."""
 
-    def __init__(self, run: Run, parameter: str) -> None:
-        source = run.source(parameter)
+    def __init__(self, run: Run, parameter: str, only: Sequence[str] | None = None) -> None:
+        """With `only`, the other attributes are not read."""
+        source, request = run.source(parameter), QgsFeatureRequest()
+        if only is not None:
+            request.setSubsetOfAttributes(only, source.fields())
         self.run = run
         self.name: str = source.sourceName() or run.label(parameter)
         self.fields, self.crs, self.wkb_type = source.fields(), source.sourceCrs(), source.wkbType()
-        self.features = list(features_of(run, source))
+        self.features = list(features_of(run, source, request))
         if not self.features:
             raise InputError(
                 tr(
@@ -89,7 +93,9 @@ class Table:
                     fields=listing(self.fields.names(), 30),
                 )
             )
-        cells = (feature.attribute(index) for feature in self.features)
+        cells = (
+            f.attribute(index) for own in pieces(len(self), 20_000) for f in self.features[own]
+        )
         return [None if is_null(cell) else cell for cell in cells]
 
     def texts(self, field: str) -> list[str]:
@@ -220,8 +226,8 @@ def polygons_of(table: Table, plane: Plane) -> list[list[Polygon]]:
             )
         )
     moved = plane.enter(np.vstack(rings), table.crs, table.name)
-    pieces = iter(np.split(moved, np.cumsum([len(ring) for ring in rings])))
-    return [[[next(pieces) for _ in part] for part in parts] for parts in shapes]
+    split = iter(np.split(moved, np.cumsum([len(ring) for ring in rings])))
+    return [[[next(split) for _ in part] for part in parts] for parts in shapes]
 
 
 def read_polygons(run: Run, parameter: str, plane: Plane) -> list[Polygon] | None:

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Floats, Indices
+from ...core.design.problem import require_sizes
 from ...core.errors import InputError
 from ...core.language import tr
 from ...core.mesh import Mesh, as_mesh, custom_mesh, grid_mesh
 from ...core.polygons import Polygon, contains
+from ...core.progress import pieces
 from ...core.variogram.model import Variogram
 from ..form import POINTS, POLYGONS, Form
 from ..run import Run
@@ -95,13 +97,16 @@ def declare_mesh_choices(form: Form) -> None:
 
 
 def read_mesh(run: Run, plane: Plane) -> Mesh:
-    return mesh_of(Table(run, "MESH"), plane)[0]
+    require_sizes(0, run.source("MESH").featureCount())
+    return mesh_of(Table(run, "MESH", only=["weight"]), plane)[0]
 
 
 def mesh_of(table: Table, plane: Plane) -> tuple[Mesh, Indices]:
     """The mesh, and the row of each node. Every part of a multipoint is a node."""
     require_geometry(table.wkb_type, "PointGeometry", table.name)
-    parts = [points_of(feature.geometry()) for feature in table.features]
+    parts = [
+        points_of(f.geometry()) for own in pieces(len(table), 20_000) for f in table.features[own]
+    ]
     rows = np.repeat(np.arange(len(parts)), [len(points) for points in parts])
     if not len(rows):
         raise no_geometry(table.name)
@@ -113,7 +118,9 @@ def mesh_of(table: Table, plane: Plane) -> tuple[Mesh, Indices]:
                 count=empty,
             )
         )
+    table.run.check()
     xy = np.array([point for points in parts for point in points])
+    table.run.check()
     mesh = as_mesh(plane.enter(xy, table.crs, table.name))
     if table.has("weight"):
         mesh = mesh.weighted(table.amounts("weight", 1.0)[rows])

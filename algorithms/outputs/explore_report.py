@@ -153,7 +153,7 @@ def _add_trend(report: Report, own: Explored) -> None:
         for axes, along, label in zip(figure.subplots(1, 2, sharey=True), points.T / 1000, labels):
             axes.scatter(along, values, 12, palette.BLUE, linewidths=0, zorder=3)
             if len(np.unique(along.round(3))) > 3:
-                curve = np.polynomial.Polynomial.fit(along, values, 2)  # type: ignore[no-untyped-call]
+                curve = np.polynomial.Polynomial.fit(along, values, 2)
                 axes.plot(*curve.linspace(), color=palette.SELECTED)
             plots.tidy(axes, label, own.scale_name)
             axes.ticklabel_format(useOffset=False)

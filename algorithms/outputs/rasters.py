@@ -14,6 +14,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 from ...core.arrays import Floats
 from ...core.grid import BLOCK, Area, Grid, Surface
 from ...core.language import tr
+from ...core.polygons import Polygon, bounds
 from ...core.progress import Progress
 from ..form import Form
 from . import styles
@@ -41,6 +42,17 @@ def declare_cell_size(form: Form) -> None:
         tr("Raster cell size, in metres"),
         tr("Left empty, the raster is a few hundred cells across."),
     )
+
+
+def require_grid(outputs: Outputs, points: Floats, boundary: Sequence[Polygon] | None) -> None:
+    """Refuse a raster of too many cells now, and not after a long ranking."""
+    run = outputs.run
+    low, high = bounds(boundary) if boundary else (points.min(axis=0), points.max(axis=0))
+    kinds = run.algorithm.destinationParameterDefinitions()
+    if (high > low).all() and any(
+        own.type() == "rasterDestination" and outputs.wanted(own.name()) for own in kinds
+    ):
+        Grid.over(Area(low, high), run.size("CELL_SIZE"))
 
 
 def write_rasters(

@@ -36,6 +36,8 @@ from .staging import Outputs
 
 # Text that a spreadsheet would run as a formula.
 _FORMULA = re.compile(r"\s*([=@]|[-+](?![\d\s.,eE+-]*$))|of:=")
+# GDAL builds the index as the file closes, which cannot be cancelled: 20 s for a million points.
+_MOST_INDEXED = 40_000
 _TYPES = {
     int: ("Int", "Int"),
     float: ("Double", "Double"),
@@ -172,7 +174,10 @@ def _write_sink(outputs: Outputs, name: str, layer: _Layer) -> str:
     sink, destination = run.algorithm.parameterAsSink(
         run.parameters, name, run.context, layer.fields, layer.wkb_type, layer.crs
     )
-    if sink is None or not _fill(sink, layer, lambda: None, None):
+    # A scratch layer can be abandoned half written; a database table must be finished.
+    scratch = run.context.temporaryLayerStore().mapLayer(destination)
+    check = run.check if scratch and scratch.providerType() == "memory" else lambda: None
+    if sink is None or not _fill(sink, layer, check, None):
         raise WellRankError(
             tr(
                 "The output '{what}' cannot be written ({cause}). Choose another destination.",
@@ -195,6 +200,10 @@ def _write_file(outputs: Outputs, path: Path, layer: _Layer) -> None:
     layer_options = QgsVectorFileWriter.defaultLayerOptions(driver)
     if driver == "GPKG" and not _usable_fid(layer):
         layer_options = [o for o in layer_options if not o.startswith("FID=")] + ["FID=gpkg_fid"]
+    if driver == "GPKG" and layer.count > _MOST_INDEXED:
+        layer_options = [o for o in layer_options if "SPATIAL_INDEX" not in o] + [
+            "SPATIAL_INDEX=NO"
+        ]
     options.layerOptions = layer_options
     long = [field for field in layer.fields.names() if len(field.encode()) > 10]
     if driver == "ESRI Shapefile" and long:

@@ -89,8 +89,10 @@ class KalmanFilter:
         elif innovation > self._known[index]:
             multiples = row / innovation
             self._finite_part -= self._columns.norms[index] / innovation
-            self._errors.subtract(row / 2, multiples)
+            self._errors.subtract_square(row, 1 / innovation)
             self._columns.eliminate(range(index, index + 1), _ONE, self._padded(multiples))
+        self._errors.retire(index)
+        self._columns.retire(index)
 
     def _fix_term(self, index: int, row: Floats, innovation: float) -> None:
         """The limit of the update as the drift's prior variance grows without bound."""

@@ -6,10 +6,12 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..covariance import RandomField
+from ..kriging.large import filled
 from ..kriging.system import KrigingSystem
-from ..late import linalg
+from ..late import lapack
 from ..points import in_reach, tiles
-from ..progress import Progress, silent, steps
+from ..progress import Progress, pieces, silent, steps
+from ..threads import in_parallel
 from ..trend import require_determined
 from .updates import FOLDED_SIZE, Columns, Gram, Symmetric
 
@@ -116,22 +118,42 @@ class Prior:
         terms = count + np.arange(len(self._basis))
         gram = np.zeros((count + len(terms),) * 2)
         size = _TILE if np.isfinite(reach) else _DENSE_TILE
-        for rows, _ in steps(tiles(self.targets, size), progress):
+
+        def products(rows: Indices) -> tuple[Indices, Floats]:
             near = in_reach(self.sites, self.targets[rows], reach)
             block = self._rows_of_x(rows, self.sites[near])
-            if len(near) == count:
-                gram += block.T @ block
-            else:
-                columns = np.concatenate([near, terms])
-                gram[np.ix_(columns, columns)] += block.T @ block
+            return np.concatenate([near, terms]), block if len(
+                near
+            ) > FOLDED_SIZE else block.T @ block
+
+        def collect(found: tuple[Indices, Floats]) -> None:
+            columns, own = found
+            whole, large = len(columns) == len(gram), len(columns) - len(terms) > FOLDED_SIZE
+            # The products of very many wells are formed in pieces, as they would double the memory.
+            for rows in pieces(len(columns), 256 if large else len(columns)):
+                piece = own[:, rows].T @ own if large else own
+                if whole:
+                    gram[rows] += piece
+                else:
+                    gram.reshape(-1)[(columns[rows, None] * len(gram) + columns).ravel()] += (
+                        piece.ravel()
+                    )
+
+        in_parallel(products, tiles(self.targets, size), progress, collect)
         return gram
 
     def _factor(self, progress: Progress) -> Floats:
         """R of X = QR, tile by tile: the same inner products, in no more rows than columns."""
         width = len(self.sites) + len(self._basis)
-        factor = np.empty((0, width))
-        for rows, _ in steps(tiles(self.targets, max(_DENSE_TILE, width)), progress):
-            factor = np.vstack([factor, self._rows_of_x(rows, self.sites)])
-            if len(factor) > width:
-                factor = linalg.qr(factor, mode="r", overwrite_a=True)[0][:width]
-        return factor
+        if len(self.targets) <= width:
+            everything = np.arange(len(self.targets))
+            return filled(
+                len(everything), width, lambda rows: self._rows_of_x(everything[rows], self.sites)
+            )
+        factor = np.zeros((width, width), order="F")
+        # Few enough rows at a time that a cancel is prompt.
+        size = int(np.clip(5e9 / width**2, 8, _DENSE_TILE))
+        for rows, _ in steps(tiles(self.targets, size), progress):
+            block = self._rows_of_x(rows, self.sites)
+            factor = lapack.dtpqrt(0, min(width, 32), factor, block, overwrite_a=True)[0]
+        return np.ascontiguousarray(factor)

@@ -15,7 +15,8 @@ from ..grid import Surface
 from ..kriging.blocks import BlockField
 from ..kriging.system import KrigingSystem
 from ..language import tr
-from ..mesh import Mesh, as_mesh
+from ..memory import require_memory
+from ..mesh import MOST_NODES, Mesh, as_mesh
 from ..points import nearest_distances, neighbour_distances
 from ..progress import Progress, silent, steps
 from ..trend import determined
@@ -25,6 +26,8 @@ from .objectives import OBJECTIVES, AquiferField, MeanState
 from .prior import Prior
 from .selection import State
 from .worst import WorstState
+
+MOST_WELLS = 40_000
 
 
 class Problem:
@@ -45,6 +48,7 @@ class Problem:
     ) -> None:
         self.wells, self.mesh = as_points(wells, "wells"), as_mesh(mesh)
         self.models = as_models(models)
+        self._require_room(objective)
         require_choice(objective, OBJECTIVES, "objective")
         self.mean, self.objective = mean, objective
         self.block = (block or cell_size(self.mesh)) if objective == "blocks" else None
@@ -58,6 +62,22 @@ class Problem:
         self._nodes, self._shares = nodes, shares
         self.priors = self._priors(noises, progress)
         self._least: float | None = None
+
+    def _matrix_sizes(self) -> list[int]:
+        return [len(self.wells)] * len(self.models)
+
+    def _require_room(self, objective: str) -> None:
+        require_sizes(len(self.wells), len(self.mesh))
+        sizes = np.array(self._matrix_sizes(), dtype=float)
+        # G for each filter; and either the filters' own copies, or one direct solve.
+        needed = 1.1 * sizes @ sizes + max(1.9 * sizes @ sizes, 2.7 * sizes.max() ** 2)
+        needed += 14 * len(self.mesh) * len(self.models)
+        require_memory(needed, tr("Use fewer candidate wells or parameters, or split the area."))
+        if objective == "worst":
+            require_memory(
+                needed + sizes @ (3.0 * sizes + 1.5 * len(self.mesh) * sizes / len(self.wells)),
+                tr("For the worst node, use a coarser mesh or fewer candidate wells."),
+            )
 
     def _priors(self, noises: Sequence[Floats], progress: Progress) -> list[Prior]:
         return [
@@ -139,6 +159,26 @@ class Problem:
     def node_gaps(self) -> Floats:
         """From each mesh node to its nearest well."""
         return nearest_distances(self.mesh.nodes, self.wells)
+
+
+def require_sizes(wells: int, nodes: int) -> None:
+    if wells > MOST_WELLS:
+        raise InputError(
+            tr(
+                "There are {count} candidate wells; the limit is {limit}. Split the area, or "
+                "exclude wells that cannot be used.",
+                count=wells,
+                limit=MOST_WELLS,
+            )
+        )
+    if nodes > 1.1 * MOST_NODES:
+        raise InputError(
+            tr(
+                "The mesh has {count} nodes; the limit is {limit}. Use a larger spacing.",
+                count=nodes,
+                limit=MOST_NODES,
+            )
+        )
 
 
 def require_reach(wells: Floats, nodes: Floats, models: Sequence[Variogram]) -> None:

@@ -14,7 +14,7 @@ from ..arrays import Floats, Indices, as_amounts, as_flags
 from ..errors import InputError
 from ..language import tr
 from ..mesh import Mesh
-from ..progress import Progress, part, silent
+from ..progress import Progress, part, pulsing, silent
 from ..variogram.model import Variogram, checked_number
 from .coverage import coverage_weights
 from .problem import Problem
@@ -154,12 +154,14 @@ def rank_problem(
     if max_rank is not None:
         limit = min(limit, max(whole_number(max_rank, "max_rank"), int(rules.keep.sum())))
     state = problem.start()
-    order, standings, curve = [], [], [[state.objective, *state.variances]]
-    for well, standing in islice(inclusions(state, problem.wells, rules), limit):
-        order.append(well)
-        standings.append(standing)
-        curve.append([state.objective, *state.variances])
-        progress(len(order) / limit)
+    order: list[int] = []
+    standings, curve = [], [[state.objective, *state.variances]]
+    with pulsing(lambda: progress(len(order) / limit)):
+        for well, standing in islice(inclusions(state, problem.wells, rules), limit):
+            order.append(well)
+            standings.append(standing)
+            curve.append([state.objective, *state.variances])
+            progress(len(order) / limit)
     # A filter that starts over may come back a rounding error higher.
     falling = np.minimum.accumulate(curve, axis=0)
     counts = standings.count(Standing.REQUIRED), limit - standings.count(Standing.BARRED)

@@ -32,6 +32,9 @@ class SharedProblem(Problem):
         self.shared = models
         super().__init__(wells, mesh, models, **options)
 
+    def _matrix_sizes(self) -> list[int]:
+        return [len(self.wells) * len(self.models)]
+
     def _priors(self, noises: Sequence[Floats], progress: Progress) -> list[Prior]:
         count, model = len(self.models), self.shared._mixed(np.diag(self.sills**-0.5))
         # Each parameter alone, to choose the wells that fix the drift.

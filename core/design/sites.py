@@ -13,6 +13,7 @@ from ..covariance import RandomField
 from ..errors import InputError
 from ..kriging.system import KrigingSystem
 from ..language import tr
+from ..memory import require_memory
 from ..mesh import Mesh, as_mesh
 from ..points import in_reach, tiles
 from ..progress import Progress, part, silent
@@ -57,6 +58,10 @@ class ReductionMap:
             problem,
             [],
             np.zeros(len(problem.priors[0].targets)),
+        )
+        require_memory(
+            len(self._now) * len(network) * (3.0 + len(problem.priors)),
+            tr("For the map of R(x), use a coarser mesh or fewer existing wells."),
         )
         for prior, weight in zip(problem.priors, problem.weights):
             if weight > 0:

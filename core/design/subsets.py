@@ -12,7 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..language import tr
 from ..late import linalg
+from ..memory import require_memory
 from ..points import SAME_PLACE, neighbour_distances
 from .prior import Prior
 from .problem import Problem
@@ -93,6 +95,12 @@ class _Swaps:
 class Subsets:
     def __init__(self, problem: Problem) -> None:
         self.count, self._worst = len(problem.wells), problem.objective == "worst"
+        require_memory(
+            self.count
+            * len(problem.priors)
+            * (4.0 * self.count + 3 * len(problem.mesh) * self._worst),
+            tr("Use fewer candidate wells or parameters, or split the area."),
+        )
         self._parameters = [
             _Parameter(prior, weight, self._worst)
             for prior, weight in zip(problem.priors, problem.weights)

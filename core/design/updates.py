@@ -12,53 +12,119 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
+from ..progress import pieces
 
-# Up to this size, pending updates are folded into a copy of the matrix every `_BATCH` steps,
-# so that a step stays in the cache. Above it, they are only kept, to spare that copy.
+# Pending updates are folded into the matrix in batches, which is fast. Above this size the first
+# fold waits much longer, as it needs a copy of the matrix and a short ranking does better without.
 FOLDED_SIZE = 2_000
-_BATCH = 48
+_BATCH, _FIRST_SHARE, _LATER_SHARE = 96, 0.3, 0.05
 
 
 class Symmetric:
-    """A symmetric matrix A under updates A -= v tᵀ + t vᵀ. The first matrix is never changed.
+    """A symmetric matrix A under low-rank updates. The first matrix is never changed.
 
-    `blocks` are the square blocks along its diagonal, which may be single numbers.
+    `blocks` are the square blocks along its diagonal, which may be single numbers. Once a row is
+    retired, it and its column are no longer kept up, and read as zero after the next fold.
     """
 
     def __init__(self, first: Floats | Callable[[int], Floats], blocks: Floats) -> None:
         self._first, self.blocks = first, blocks.copy()
-        self._factors = np.empty((2 * _BATCH, blocks.shape[0] * blocks.shape[1]))  # v, t, v, t…
-        self._count = 0
+        self.diagonal: Floats = self.blocks.reshape(-1)
+        self._size, self._grouped = blocks.shape[0] * blocks.shape[1], blocks.shape[1] > 1
+        if self._grouped:
+            self.diagonal = self.blocks.diagonal(0, 1, 2).flatten()
+        self._live, self._retired = np.arange(self._size), np.zeros(self._size, dtype=bool)
+        self._place, self._owned = np.arange(self._size), False
+        # A is the first matrix less Σ weight × factor ⊗ its partner.
+        self._factors = np.empty((_BATCH, self._size))
+        self._weights, self._partners, self._count = (
+            np.empty(_BATCH),
+            np.empty(_BATCH, dtype=int),
+            0,
+        )
 
-    @property
-    def diagonal(self) -> Floats:
-        return self.blocks.diagonal(0, 1, 2).ravel()
+    def _mixes(self, places: int | Indices) -> Floats:
+        count = self._count
+        return np.asarray(
+            self._factors[:count, places].T[..., self._partners[:count]] * self._weights[:count]
+        )
 
     def row(self, index: int) -> Floats:
-        first = self._first(index) if callable(self._first) else self._first[index]
-        factors = self._factors[: self._count]
-        return first - factors[:, index].reshape(-1, 2)[:, ::-1].ravel() @ factors
+        place = self._place[index]
+        first = self._first(index) if callable(self._first) else self._first[place]
+        own = first - self._mixes(place) @ self._factors[: self._count]
+        if not self._owned:
+            return np.asarray(own)
+        row = np.zeros(self._size)
+        row[self._live] = own
+        return row
+
+    def retire(self, index: int) -> None:
+        self._retired[index] = True
 
     def subtract(self, v: Floats, t: Floats) -> None:
-        if self._count == len(self._factors):
+        """A -= v tᵀ + t vᵀ."""
+        if self._count + 2 > len(self._factors):
             self._make_room()
-        self._factors[self._count] = v
-        self._factors[self._count + 1] = t
-        self._count += 2
-        size = self.blocks.shape[1]
-        half = v.reshape(-1, size, 1) * t.reshape(-1, 1, size)
-        self.blocks -= half + half.transpose(0, 2, 1)
+        self._append(v, 1.0, 1)
+        self._append(t, 1.0, -1)
+        self._lower_blocks(v, 2 * t)
+
+    def subtract_square(self, v: Floats, weight: float) -> None:
+        """A -= weight v vᵀ."""
+        if self._count + 1 > len(self._factors):
+            self._make_room()
+        self._append(v, weight, 0)
+        self._lower_blocks(v, weight * v)
+
+    def _append(self, factor: Floats, weight: float, partner: int) -> None:
+        count = self._count
+        self._factors[count] = factor[self._live] if self._owned else factor
+        self._weights[count], self._partners[count], self._count = (
+            weight,
+            count + partner,
+            count + 1,
+        )
+
+    def _lower_blocks(self, v: Floats, t: Floats) -> None:
+        self.diagonal -= v * t
+        if self._grouped:
+            size = self.blocks.shape[1]
+            half = v.reshape(-1, size, 1) * t.reshape(-1, 1, size) / 2
+            self.blocks -= half + half.transpose(0, 2, 1)
 
     def _make_room(self) -> None:
-        factors, size = self._factors, self._factors.shape[1]
-        if callable(self._first) or size > FOLDED_SIZE:
-            self._factors = np.empty((len(factors) * 3 // 4 * 2, size))
-            self._factors[: len(factors)] = factors
+        size, count = len(self._live), self._count
+        waiting = not self._owned and (size > FOLDED_SIZE or callable(self._first))
+        most = int(size * (_FIRST_SHARE if waiting else _LATER_SHARE))
+        if count + 2 > most:
+            self._fold()
             return
-        folded = factors.T @ factors.reshape(-1, 2, size)[:, ::-1].reshape(-1, size)
-        self._first = np.subtract(self._first, folded, out=folded)
-        self._count = 0
+        room = min(count * 3 // 2, most)
+        factors, self._factors = self._factors, np.empty((room, size))
+        for rows in pieces(count, 256):
+            self._factors[rows] = factors[rows]
+        self._weights, self._partners = (
+            np.resize(self._weights, room),
+            np.resize(self._partners, room),
+        )
+
+    def _fold(self) -> None:
+        """Apply the pending updates, to the rows and columns that are still wanted."""
+        kept, first = np.flatnonzero(~self._retired[self._live]), self._first
+        size, factors = len(kept), self._factors[: self._count].take(kept, 1)
+        # A row never moves down in memory, so a matrix of our own is overwritten as it is read.
+        memory = first.reshape(-1) if self._owned else np.empty(size * size)  # type: ignore[union-attr]
+        folded = memory[: size * size].reshape(size, size)
+        for own in pieces(size, min(int(1e10 / (factors.size + 1)), 2_000_000 // (size + 1))):
+            rows = (
+                np.array([first(row) for row in kept[own]]) if callable(first) else first[kept[own]]
+            )
+            np.subtract(rows.take(kept, 1), self._mixes(kept[own]) @ factors, out=folded[own])
+        self._first, self._live, self._owned, self._count = folded, self._live[kept], True, 0
+        self._place[self._live] = np.arange(size)
+        self._factors = np.empty((_BATCH, size))
 
 
 class Gram:
@@ -82,6 +148,9 @@ class Gram:
 
     def products(self, column: int) -> Floats:
         return self._matrix.row(column)
+
+    def retire(self, column: int) -> None:
+        self._matrix.retire(column)
 
     def eliminate(self, columns: range, mix: Floats, multiples: Floats) -> None:
         """X -= (X[:, columns] mix) multiplesᵀ."""
@@ -109,12 +178,14 @@ class Columns:
     def products(self, column: int) -> Floats:
         return self.matrix[:, column] @ self.matrix
 
+    def retire(self, column: int) -> None:
+        """Every column is kept."""
+
     def eliminate(self, columns: range, mix: Floats, multiples: Floats) -> None:
         """X -= (X[:, columns] mix) multiplesᵀ."""
         removed = self.matrix[:, columns.start : columns.stop] @ mix
         self.norms = np.zeros(len(multiples))
-        step = max(1, 50_000 // len(multiples))
-        for start in range(0, len(removed), step):
-            rows = self.matrix[start : start + step]
-            rows -= removed[start : start + step, None] * multiples
+        for own in pieces(len(removed), 50_000 // len(multiples)):
+            rows = self.matrix[own]
+            rows -= removed[own, None] * multiples
             self.norms += np.einsum("ij,ij->j", rows, rows)

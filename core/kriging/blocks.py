@@ -31,7 +31,7 @@ class BlockField(RandomField):
 
     def _points(self, targets: Floats) -> Iterator[tuple[float, Floats]]:
         """Each point of the discretisation: its weight, and its place in every block."""
-        steps, weights = np.polynomial.legendre.leggauss(_POINTS)  # type: ignore[no-untyped-call]
+        steps, weights = np.polynomial.legendre.leggauss(_POINTS)
         for i, j in np.ndindex(_POINTS, _POINTS):
             moved = targets.copy()
             moved[:, :2] += steps[[i, j]] * self.side / 2

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Indices
 from ..covariance import RandomField
+from ..errors import InputError
+from ..language import tr
 from ..points import tiles
 from ..progress import Progress, silent
 from ..threads import in_parallel
 from .neighbours import Finder
 from .system import JITTER, Kriged
 
+MOST_NEIGHBOURS = 2_000
 _TILE = 4096
 _NUMBERS_AT_ONCE = 400_000
 # A drift term this small beside the largest is not fixed by the neighbours.
@@ -81,6 +84,15 @@ class MovingKriging:
     ) -> Iterator[tuple[Indices, Indices, Floats, Floats, Floats]]:
         """In batches: rows, their neighbours, weights, variances and Lagrange terms."""
         width = neighbours.shape[1]
+        if width > MOST_NEIGHBOURS:
+            raise InputError(
+                tr(
+                    "A neighbourhood holds {count} readings; the limit is {limit}. Set fewer "
+                    "neighbours or a smaller radius, or use all the wells with no radius.",
+                    count=width,
+                    limit=MOST_NEIGHBOURS,
+                )
+            )
         packed = np.ascontiguousarray(neighbours).view(f"V{neighbours.itemsize * width}").ravel()
         order = np.argsort(packed)
         batch = max(1, _NUMBERS_AT_ONCE // (width + self._drift.shape[1]) ** 2)

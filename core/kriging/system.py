@@ -7,6 +7,7 @@ under an unbounded model, so simple, ordinary and universal kriging are all one 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,16 +17,19 @@ from ..arrays import Floats, Indices
 from ..covariance import RandomField
 from ..errors import InputError
 from ..language import tr
-from ..late import lapack, linalg
+from ..late import linalg
+from ..memory import require_memory
 from ..points import in_reach, members, tiles
-from ..progress import Progress, silent, steps
+from ..progress import Progress, pieces, pulse, silent, steps
 from ..threads import in_parallel
 from ..trend import require_determined
+from . import farfield
+from .large import column_products, filled, inverse_root
 
 # A reading that the others predict to within this share of the sill makes the matrix singular
 # for practical purposes. Every reading then gets that much measurement error.
 JITTER = 1e-10
-_TILE = 256
+_TILE, _LARGEST_TILE = 256, 1024
 
 
 class Kriged(NamedTuple):
@@ -46,12 +50,16 @@ class KrigingSystem:
         noise: Floats | None = None,
         leading: int | None = None,
     ) -> None:
+        require_memory(
+            2.7 * len(sites) ** 2, tr("Use fewer wells or, to krige, set a number of neighbours.")
+        )
         self.field, self.sites = field, sites
         self.noise = np.zeros(len(sites)) if noise is None else noise
         self.drift = field.drift(sites)
         require_determined(self.drift)
         self.anchors = _anchors(self.drift[:leading])
         self.others = np.setdiff1d(np.arange(len(sites)), self.anchors)
+        self._order = np.concatenate([self.anchors, self.others])
         self._to_anchors = np.linalg.inv(self.drift[self.anchors])
         self.stabilised = False
         sills = field.model.variance(sites)
@@ -70,33 +78,40 @@ class KrigingSystem:
         """Set the whitening operator; false if singular, or nearly so beside the given sills."""
         anchors, others = self.anchors, self.others
         lagrange = self.drift[others] @ self._to_anchors
-        matrix = self.field.among(self.sites[others], self.noise[others])
+        model, rest = self.field.model, self.sites[others]
         self._anchor_covariance = self.field.among(self.sites[anchors], self.noise[anchors])
-        with_anchors = self.field.model.covariance(self.sites[others], self.sites[anchors])
-        if len(anchors):
-            half = with_anchors - lagrange @ self._anchor_covariance / 2
-            matrix -= np.hstack([lagrange, half]) @ np.hstack([half, lagrange]).T
+        with_anchors = model.covariance(rest, self.sites[anchors])
+        half = with_anchors - lagrange @ self._anchor_covariance / 2
+        left, right = np.hstack([lagrange, half]), np.hstack([half, lagrange]).T
+
+        def contrasts(rows: slice) -> Floats:
+            block = model.covariance(rest[rows], rest)
+            return np.subtract(block, left[rows] @ right, out=block) if len(anchors) else block
+
+        matrix = filled(len(rest), len(rest), contrasts)
+        matrix[np.diag_indices(len(rest))] += self.noise[others]
         if len(others):
-            # The transpose is the same matrix in LAPACK's order, so nothing is copied.
-            upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
-            if failed:
+            if (root := inverse_root(matrix)) is None:
                 return False
-            matrix = lapack.dtrtri(upper, overwrite_c=True)[0].T
+            matrix = root
             if sills is not None and (_squares(matrix.T) * sills[others]).max() > 1 / JITTER:
                 return False
         # Row k turns readings into the k-th standardised innovation.
         self.whitening = matrix
         if len(anchors):
-            self.whitening = np.empty((len(others), len(self.sites)))
-            self.whitening[:, others] = matrix
-            self.whitening[:, anchors] = -matrix @ lagrange
+            places, own = np.argsort(self._order), -matrix @ lagrange
+            self.whitening = filled(
+                len(rest),
+                len(self.sites),
+                lambda rows: np.hstack([own[rows], matrix[rows]]).take(places, 1),
+            )
         self._anchor_innovations = matrix @ (with_anchors - lagrange @ self._anchor_covariance)
         return True
 
     @cached_property
     def precision(self) -> Floats:
         """The readings' block of the inverse kriging matrix."""
-        return self.whitening.T @ self.whitening
+        return column_products(self.whitening)
 
     @cached_property
     def _drift_blocks(self) -> tuple[Floats, Floats]:
@@ -118,42 +133,117 @@ class KrigingSystem:
         """Estimates and error variances. With a known mean, `values` are departures from it."""
         values = np.zeros(len(self.sites)) if values is None else values
         dual = self.whitening.T @ (self.whitening @ values)
-        mixed, own = self._drift_blocks
+        mixed, own_terms = self._drift_blocks
         trend = mixed.T @ values
         estimates, variances, lagrange = np.empty((3, len(targets)))
-        for rows, _ in steps(tiles(targets, _TILE), progress):
+
+        def krige(job: tuple[Indices, Indices]) -> None:
+            rows, near = job
             tile = targets[rows]
-            near = in_reach(self.sites, tile, self.field.reach)
-            cross = self.field.towards(tile, self.sites[near])
-            drift = self.field.target_drift(tile)
-            estimates[rows] = cross @ dual[near] + drift @ trend
-            variances[rows] = self._variances(tile, near, cross, drift)
-            lagrange[rows] = _products(cross @ mixed[near] + drift @ own, drift)
+            cross, drift = self.field.towards(tile, self.sites[near]), self.field.target_drift(tile)
+            sums = cross @ np.column_stack([dual[near], mixed[near]])
+            estimates[rows] = sums[:, 0] + drift @ trend
+            lagrange[rows] = _products(sums[:, 1:] + drift @ own_terms, drift)
+            if near is self._order:
+                left = self._anchored(tile, cross, drift)
+                for band in self._innovations(cross, drift):
+                    left -= _squares(band.T)
+            else:
+                explained = _products(cross @ self.precision[np.ix_(near, near)], cross)
+                explained += lagrange[rows] + _products(sums[:, 1:], drift)
+                left = self.field.target_variance(tile) - explained
+            variances[rows] = left
+
+        def krige_close(rows: Indices) -> None:
+            tile = targets[rows]
+            found = farfield.compressed(self.field, tile, self.sites, sill)
+            if found is None:
+                for own in np.array_split(rows, -(-len(rows) // self._dense_tile)):
+                    krige((own, self._order))
+                return
+            (near, columns, mixes), drift = found, self.field.target_drift(tile)
+            outer = np.column_stack([dual, mixed])
+            sums = columns @ np.vstack([outer[near], mixes @ outer])
+            estimates[rows] = sums[:, 0] + drift @ trend
+            lagrange[rows] = _products(sums[:, 1:] + drift @ own_terms, drift)
+            against = np.vstack([self.precision[near], mixes @ self.precision])
+            explained = _products(
+                columns @ np.hstack([against[:, near], against @ mixes.T]), columns
+            )
+            explained += lagrange[rows] + _products(sums[:, 1:], drift)
+            variances[rows] = self.field.target_variance(tile) - explained
+
+        model, sill = self.field.model, float(self.field.model.variance(self.sites[:1]).sum())
+        # The polynomial's last digits must not be magnified, as by a nearly singular system.
+        if (
+            getattr(model, "analytic", False)
+            and np.isinf(model.reach)
+            and len(targets) > max(4 * farfield.TILE, len(self.sites))
+            and 400 < len(self.sites) <= 10_000
+            and self.precision.diagonal().max() * sill < 1e3
+        ):
+            _ = self._bands
+            in_parallel(krige_close, tiles(targets, farfield.TILE), progress)
+        else:
+            in_parallel(krige, self._jobs(targets, by_inverse=True), progress)
         return Kriged(estimates, np.maximum(variances, 0.0), lagrange)
 
-    def _variances(self, tile: Floats, near: Indices, cross: Floats, drift: Floats) -> Floats:
-        # The inverse, cut to the wells in reach, is far cheaper but loses digits when singular.
-        if 2 * len(near) > len(self.sites) or self.stabilised:
-            anchored, innovations = self._innovations(tile, near, cross, drift)
-            return anchored - _squares(innovations)
-        mixed, own = self._drift_blocks
-        explained = _products(cross @ self.precision[np.ix_(near, near)], cross)
-        explained += _products(2 * cross @ mixed[near] + drift @ own, drift)
-        return self.field.target_variance(tile) - explained
+    @property
+    def _dense_tile(self) -> int:
+        """Targets to krige from all the sites at once: few enough for the cache, and a cancel."""
+        return int(np.clip(8e9 / (len(self.sites) ** 2 + 1), 16, 2 * _TILE))
 
-    def _innovations(
-        self, tile: Floats, near: Indices, cross: Floats, drift: Floats
-    ) -> tuple[Floats, Floats]:
-        """The variance given the anchors alone, and the covariance with each innovation."""
-        whitening = self.whitening if len(near) == len(self.sites) else self.whitening[:, near]
-        innovations = cross @ whitening.T
-        variances = self.field.target_variance(tile)
-        if len(self.anchors):
-            lagrange = drift @ self._to_anchors
-            with_anchors = self.field.towards(tile, self.sites[self.anchors])
-            variances += _products(lagrange @ self._anchor_covariance - 2 * with_anchors, lagrange)
-            innovations -= lagrange @ self._anchor_innovations.T
-        return variances, innovations
+    def _jobs(self, targets: Floats, by_inverse: bool) -> list[tuple[Indices, Indices]]:
+        """Tiles of targets, each with the sites in its reach or else all, in the factor's order.
+
+        The inverse, cut to the sites in reach, is far cheaper but loses digits when singular.
+        """
+        # Close targets take larger tiles, which cost less each and still have few sites in reach.
+        area = float(np.prod(np.ptp(targets[:, :2], axis=0))) if len(targets) else 0.0
+        size = np.clip(
+            (len(targets) + 1) * (self.field.reach / 3) ** 2 / (area or 1.0), _TILE, _LARGEST_TILE
+        )
+        if np.isinf(self.field.reach) or self._dense_tile < 2 * _TILE:
+            size = min(size, self._dense_tile)
+        jobs, most = [], 0 if self.stabilised else len(self.sites) / (2 if by_inverse else 3)
+        for rows in tiles(targets, int(size)):
+            near = in_reach(self.sites, targets[rows], self.field.reach) if most else self._order
+            jobs.append((rows, near if len(near) < most else self._order))
+            pulse()
+        # Worked out once here, and not by every thread at the same time.
+        if any(near is self._order for _, near in jobs):
+            _ = self._bands
+        if by_inverse and any(near is not self._order for _, near in jobs):
+            _ = self.precision
+        return jobs
+
+    def _anchored(self, tile: Floats, cross: Floats, drift: Floats) -> Floats:
+        """The variance given the anchors alone. They are the first columns of `cross`."""
+        lagrange = drift @ self._to_anchors
+        spread = lagrange @ self._anchor_covariance - 2 * cross[:, : len(self.anchors)]
+        return self.field.target_variance(tile) + _products(spread, lagrange)
+
+    def _innovations(self, cross: Floats, drift: Floats) -> Iterator[Floats]:
+        """The covariance of each innovation (rows) with the targets, a band of rows at a time."""
+        count = len(self.anchors)
+        given = np.empty((count + cross.shape[1], len(cross)), order="F")
+        given[:count], given[count:] = (drift @ self._to_anchors).T, cross.T
+        for band in self._bands:
+            yield band @ given[: band.shape[1]]
+
+    @cached_property
+    def _bands(self) -> list[Floats]:
+        """The factor is triangular, so each band of its rows ends early. The drift's part leads."""
+        size, count = min(max(96, len(self.others) // 10), 512), len(self.anchors)
+        return [
+            np.hstack(
+                [
+                    -self._anchor_innovations[rows],
+                    self.whitening[rows].take(self._order[: count + rows.stop], 1),
+                ]
+            )
+            for rows in pieces(len(self.others), size)
+        ]
 
     def error_factors(
         self, places: Floats, field: RandomField | None = None
@@ -183,18 +273,28 @@ class KrigingSystem:
         """
         curves = np.zeros((2, len(self.others) + 1))
 
-        def falling(rows: Indices) -> tuple[Floats, Floats]:
+        def falling(job: tuple[Indices, Indices]) -> tuple[Floats, Floats]:
+            rows, near = job
             tile = targets[rows]
-            near = in_reach(self.sites, tile, self.field.reach)
-            cross = self.field.towards(tile, self.sites[near])
-            anchored, falls = self._innovations(tile, near, cross, self.field.target_drift(tile))
-            left = np.column_stack([anchored, -falls * falls]).cumsum(axis=1)
-            return shares[rows] @ left, left.max(axis=0)
+            cross, drift = self.field.towards(tile, self.sites[near]), self.field.target_drift(tile)
+            if near is self._order:
+                left = np.vstack(
+                    [self._anchored(tile, cross, drift), *self._innovations(cross, drift)]
+                )
+            else:
+                anchored = self._anchored(
+                    tile, self.field.towards(tile, self.sites[self.anchors]), drift
+                )
+                left = np.vstack([anchored, self.whitening.take(near, 1) @ cross.T])
+                left[1:] -= self._anchor_innovations @ (drift @ self._to_anchors).T
+            left[1:] *= -left[1:]
+            np.cumsum(left, axis=0, out=left)
+            return left @ shares[rows], left.max(axis=1)
 
         def collect(own: tuple[Floats, Floats]) -> None:
             curves[:] = curves[0] + own[0], np.maximum(curves[1], own[1])
 
-        in_parallel(falling, tiles(targets, _TILE), progress, collect)
+        in_parallel(falling, self._jobs(targets, by_inverse=False), progress, collect)
         padded = np.hstack([np.full((2, len(self.anchors)), np.inf), np.maximum(curves, 0.0)])
         padded[:, : self.anchors.max(initial=-1) + 1] = np.inf
         return padded[0], padded[1]

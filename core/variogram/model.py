@@ -196,6 +196,11 @@ class Variogram:
         return rough and any(s.smooth for s in self.active)
 
     @property
+    def analytic(self) -> bool:
+        """Whether the covariance has no kink, and no narrow ridge, away from distance zero."""
+        return all(not SHAPES[s.model].compact and s.ratio >= 0.15 for s in self.active)
+
+    @property
     def label(self) -> str:
         return " + ".join(shape_label(s.model) for s in self.active) or shape_label("nugget")
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..points import SAME_PLACE, largest_separation
-from ..progress import Progress, silent, steps
+from ..progress import Progress, pieces, silent, steps
 
 FEWEST_PAIRS = 30
 DIRECTIONS = (0.0, 45.0, 90.0, 135.0)
@@ -29,10 +29,9 @@ class SampleVariogram:
 
 def pairs_within(points: Floats, cutoff: float) -> Iterator[tuple[Indices, Indices, Floats]]:
     """Both rows and the distance of each pair of distinct places, in batches of bounded size."""
-    step = max(1, _PAIRS_AT_ONCE // len(points))
     x, y = points[:, 0], points[:, 1]
-    for start in range(0, len(points), step):
-        rows = slice(start, start + step)
+    for rows in pieces(len(points), _PAIRS_AT_ONCE // len(points)):
+        start = rows.start
         gaps = np.sqrt((x[rows, None] - x[start:]) ** 2 + (y[rows, None] - y[start:]) ** 2)
         first, second = np.nonzero(np.triu((gaps <= cutoff) & (gaps > SAME_PLACE), 1))
         yield first + start, second + start, gaps[first, second]

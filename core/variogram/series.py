@@ -21,6 +21,8 @@ from .sample import SampleVariogram, directional_variograms, lag_edges, sample_v
 from .shapes import SHAPES
 
 FEWEST_WELLS = 10
+# Pairs grow with the square of the wells, and so many wells give over ten million.
+_MOST_PAIRED = 5_000
 
 
 @dataclass(frozen=True)
@@ -84,10 +86,15 @@ def scale_and_trend(
         transform, reason = choose_transform(readings.values)
         notes.append(reason)
     if trend is None:
-        cutoff = float(lag_edges(readings.points)[-1])
-        trend, reason = choose_trend(readings.points, readings.on_scale(transform), cutoff)
+        rows = _sampled(np.lexsort(readings.points.T))
+        points, scaled = readings.points[rows], readings.on_scale(transform)[rows]
+        trend, reason = choose_trend(points, scaled, float(lag_edges(points)[-1]))
         notes.append(reason)
     return transform, trend, notes
+
+
+def _sampled(rows: Indices) -> Indices:
+    return rows[np.sort(np.random.default_rng(0).permutation(len(rows))[:_MOST_PAIRED])]
 
 
 def detrended(points: Floats, values: Floats, trend: str, name: str) -> Floats:
@@ -119,9 +126,15 @@ def prepare(readings: Readings, options: Options, progress: Progress = silent) -
         notes.append(tr("Outliers left out of the fit: {count}.", count=int(outlying.sum())))
 
     count = options.lag_count and int(options.lag_count)
-    edges = lag_edges(points, options.max_lag, count)
+    rows = _sampled(np.arange(len(points)))
+    if len(rows) < len(points):
+        notes.append(
+            tr("The sample variogram uses {count} of the wells, at random.", count=len(rows))
+        )
+    paired = points[rows], left[rows]
+    edges = lag_edges(paired[0], options.max_lag, count)
     robust = options.robust
-    sample = sample_variogram(points, left, edges, robust=robust, progress=part(progress, 0.2, 0.5))
+    sample = sample_variogram(*paired, edges, robust=robust, progress=part(progress, 0.2, 0.5))
     if len(sample.lags) < 2:
         raise InputError(
             tr(
@@ -132,7 +145,7 @@ def prepare(readings: Readings, options: Options, progress: Progress = silent) -
         )
     if robust:
         notes.append(tr("The sample variogram is Cressie and Hawkins's robust one."))
-    directions = directional_variograms(points, left, edges, robust, part(progress, 0.5, 1.0))
+    directions = directional_variograms(*paired, edges, robust, part(progress, 0.5, 1.0))
     trusted = ~outlying if robust and not options.drop_outliers else np.ones(len(left), dtype=bool)
     outliers = np.flatnonzero(np.isin(readings.place, order[outlying]))
     return Series(

@@ -5,9 +5,21 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from wellrank.core import InputError, Structure, Variogram, cross_validate, krige
+from wellrank.core.kriging import farfield
 
 import reference
-from data import ORIGIN, column, gstat, model_from, queretaro, random_model, scatter, simulate
+from data import (
+    ORIGIN,
+    clustered,
+    column,
+    gstat,
+    lattice,
+    model_from,
+    queretaro,
+    random_model,
+    scatter,
+    simulate,
+)
 
 GSTAT = gstat("kriging")
 WELLS, ROWS = queretaro()
@@ -135,3 +147,40 @@ def test_bad_requests_are_named():
     ]:
         with pytest.raises(InputError, match=message):
             krige(WELLS, values, model, WELLS, **options)
+
+
+@pytest.mark.parametrize(
+    ("structure", "options"),
+    [
+        (Structure("exponential", 740, 6709), {}),
+        (
+            Structure("exponential", 740, 30_000, azimuth=30, ratio=0.3),
+            {"kind": "simple", "mean": 0.0},
+        ),
+        (Structure("gaussian", 740, 2000), {"block": 300}),
+        (Structure("power", 740, 9000, exponent=1.5), {"kind": "universal"}),
+    ],
+)
+def test_a_fine_raster_equals_its_cells_taken_few_at_a_time(structure, options, monkeypatch):
+    """Many close targets take the polynomial route for distant wells, and a few do not."""
+    rng, used = np.random.default_rng(0), []
+    wells, model = clustered(rng, 700), Variogram([structure], 30, trend="quadratic")
+    cells, values = np.vstack([lattice(110, 5000) + 17_000, wells[:3]]), rng.normal(size=700)
+    plain = farfield.compressed
+    monkeypatch.setattr(farfield, "compressed", lambda *own: used.append(plain(*own)) or used[-1])
+    many, few = (krige(wells, values, model, own, **options) for own in (cells, cells[::-13]))
+    assert any(used)
+    assert_allclose(many.estimate[::-13], few.estimate, atol=1e-9)
+    assert_allclose(many.variance[::-13], few.variance, atol=1e-9 * model.sill)
+
+
+def test_thousands_of_wells_are_solved_in_pieces_to_the_same_answer():
+    rng = np.random.default_rng(1)
+    wells, targets = scatter(rng, 2600, 60_000), lattice(20, 6000) + 20_000
+    model, values = (
+        Variogram([Structure("spherical", 3, 5000)], 0.2, trend="linear"),
+        rng.normal(size=2600),
+    )
+    weights, variances = reference.kriging(model, wells, targets, 3)
+    found = krige(wells, values, model, targets)
+    assert_allclose([found.estimate, found.variance], [values @ weights, variances], atol=1e-9)

@@ -114,3 +114,11 @@ def test_without_scipy_or_matplotlib_it_loads_and_says_what_to_install(profile, 
             blocker.unlink()
         assert f"Install python3-{package}" in done.stdout + done.stderr
         assert (done.returncode == 0) == (package == "matplotlib")
+
+
+def test_the_qt6_check_knows_a_fault():
+    faults = runpy.run_path(str(ROOT / "scripts/check_qt6.py"))["faults"]
+    imports = "from qgis.PyQt.QtCore import Qt\nfrom qgis.core import QgsTask\n"
+    for line in ("Qt.AlignLeft", "QgsTask.CanCancel", "dialog.exec_()", "import PyQt5.QtCore"):
+        assert len(list(faults(imports + line))) == 1
+    assert not list(faults(imports + "Qt.AlignmentFlag.AlignLeft | QgsTask.Flag.CanCancel"))

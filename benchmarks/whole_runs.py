@@ -1,0 +1,140 @@
+"""Whole qgis_process runs, reading and writing included, beside the time QGIS takes to start."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+
+import checkout
+
+from wellrank.core import Structure, Variogram, save_variograms
+
+import problems
+from problems import NUGGET, ORIGIN, PARTIAL_SILL, RANGE
+
+
+class Bench:
+    """A scratch profile with the plugin, and the problems as GeoPackages."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        plugin = folder / ".local/share/QGIS/QGIS3/profiles/default/python/plugins/wellrank"
+        subprocess.run([sys.executable, checkout.ROOT / "scripts/package.py", plugin], check=True)
+        self.measure("plugins", "enable", "wellrank")
+        model = Variogram([Structure("spherical", PARTIAL_SILL, RANGE)], NUGGET, "z")
+        save_variograms(folder / "model.json", model)
+
+    def write(self, name: str, survey: problems.Survey) -> list[str]:
+        tables = {
+            "INPUT": (np.c_[survey.wells, survey.values], "x,y,z"),
+            "MESH": (survey.nodes, "x,y"),
+        }
+        for key, (table, header) in tables.items():
+            text = self.folder / f"{name}_{key}.csv"
+            np.savetxt(text, table, "%.4f", ",", header=header, comments="")
+            options = ["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y", "AUTODETECT_TYPE=YES"]
+            source = gdal.OpenEx(str(text), gdal.OF_VECTOR, open_options=options)
+            gdal.VectorTranslate(
+                str(text.with_suffix(".gpkg")), source, options="-a_srs EPSG:32614"
+            )
+        return [f"--{key}={name}_{key}.gpkg" for key in tables]
+
+    def measure(self, *arguments: str) -> tuple[float, float]:
+        """Seconds and peak bytes."""
+        home = {"HOME": str(self.folder), "XDG_RUNTIME_DIR": str(self.folder)}
+        environment = {
+            **home,
+            "PATH": "/usr/bin:/bin",
+            "LANG": "C.UTF-8",
+            "QT_QPA_PLATFORM": "offscreen",
+        }
+        program = (
+            "qgis_process.bin" if Path("/usr/bin/qgis_process.bin").exists() else "qgis_process"
+        )
+        with tempfile.TemporaryFile() as log:
+            start = time.perf_counter()
+            child = subprocess.Popen(
+                [program, *arguments], cwd=self.folder, env=environment, stdout=log, stderr=log
+            )
+            _, child.returncode, usage = os.wait4(child.pid, 0)
+            if child.returncode:
+                log.seek(0)
+                sys.exit(log.read().decode()[-2000:])
+        return time.perf_counter() - start, 1024.0 * usage.ru_maxrss
+
+    def row(self, label: str, algorithm: str, *arguments: str) -> None:
+        runs = [self.measure("run", algorithm, *arguments)]
+        if runs[0][0] < 8:
+            runs += [self.measure("run", algorithm, *arguments) for _ in range(2)]
+        seconds, peak = min(runs)
+        print(f"| {label} | {seconds:.1f} | {peak / 1e6:.0f} |", flush=True)
+
+
+def main(limits: bool = False) -> None:
+    print("| Whole `qgis_process` run | Seconds | Peak MB |\n|---|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        bench, model = Bench(Path(folder)), "--VARIOGRAM=model.json"
+        usual, (west, south) = bench.write("usual", problems.survey()), ORIGIN
+        rank = "wellrank:rankwells", model, "--OUTPUT=ranked.gpkg"
+        krige = (
+            "wellrank:krige",
+            usual[0],
+            model,
+            "--FIELD=z",
+            f"--EXTENT={west},{west + 4e4},{south},{south + 4e4}",
+        )
+        krige += "--OUTPUT_ESTIMATE=estimate.tif", "--OUTPUT_VARIANCE=variance.tif"
+        if limits:
+            many = bench.write("many", problems.survey(20_000, 400, 206_000.0))
+            bench.row("All 20,000 wells ranked, on 160,000 nodes", *rank, *many)
+            bench.row(
+                "750 wells ranked on 1,000,000 nodes",
+                *rank,
+                *bench.write("fine", problems.survey(750, 1000)),
+            )
+            bench.row("Kriging of 100,000,000 cells", *krige, "--CELL_SIZE=4")
+            return
+        bench.row("Starting QGIS, to do nothing", "native:raisewarning", "--MESSAGE=x")
+        bench.row("Rank 750 wells on 6,400 nodes", *rank, *usual)
+        bench.row(
+            "The same with raster and report",
+            *rank,
+            *usual,
+            "--OUTPUT_VARIANCE=v.tif",
+            "--OUTPUT_REPORT=r.html",
+        )
+        bench.row("Krige 250,000 cells, two rasters", *krige, "--CELL_SIZE=80")
+        bench.row("The same with 16 neighbours", *krige, "--CELL_SIZE=80", "--NEIGHBOURS=16")
+        bench.row("Krige 4,000,000 cells", *krige, "--CELL_SIZE=20")
+        bench.row(
+            "Cross-validate",
+            "wellrank:crossvalidate",
+            usual[0],
+            model,
+            "--FIELD=z",
+            "--OUTPUT=errors.gpkg",
+        )
+        bench.row(
+            "The best 144 of 750 by exchanges",
+            "wellrank:optimizenetwork",
+            *rank[1:],
+            *usual,
+            "--COUNT=144",
+        )
+        bench.row(
+            "First 1,000 of 7,500 wells",
+            *rank,
+            *bench.write("national", problems.national()),
+            "--MAX_RANK=1000",
+        )
+
+
+if __name__ == "__main__":
+    main(limits="--limits" in sys.argv)

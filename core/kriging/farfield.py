@@ -1,0 +1,64 @@
+"""Covariances over a tile of close targets, in few columns.
+
+A model with no exact range ties every target to every well. But over a small tile, the covariance
+with a distant well is a polynomial in x and y to within rounding. A hundred coefficients then
+stand for all the distant wells, and the tile's variances cost that much less.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from ..arrays import Floats, Indices
+from ..covariance import RandomField
+from ..points import in_reach
+
+TILE = 2048
+_DEGREE = 14
+# A well is distant only if the terms left out sum to less than this share of the sill.
+_TOLERANCE = 1e-11
+
+
+class Compressed(NamedTuple):
+    """`columns` has one for each near well, then terms whose `mixes` give the distant wells."""
+
+    near: Indices
+    columns: Floats
+    mixes: Floats
+
+
+@cache
+def _chebyshev() -> tuple[Floats, Floats, Indices, Indices, Indices]:
+    """Nodes on a square, their map to coefficients, the terms kept, and the degrees of those."""
+    line = np.cos(np.linspace(0, np.pi, _DEGREE + 2))
+    inverse = np.linalg.inv(chebvander(line, _DEGREE + 1))
+    across, up = np.divmod(np.arange(len(line) ** 2), len(line))
+    kept = np.flatnonzero(across + up <= _DEGREE)
+    return np.column_stack([line[across], line[up]]), inverse, kept, across[kept], up[kept]
+
+
+def compressed(field: RandomField, tile: Floats, sites: Floats, sill: float) -> Compressed | None:
+    """None where too many wells are near for it to pay."""
+    nodes, inverse, kept, across, up = _chebyshev()
+    low, high = tile.min(axis=0), tile.max(axis=0)
+    middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1.0)
+    close = in_reach(sites, tile, float(half.max()))
+    if 3 * (len(close) + len(kept)) > len(sites):
+        return None
+    sampled = field.towards(middle + nodes * half, sites).reshape(len(inverse), -1)
+    terms = (inverse @ (inverse @ sampled).reshape(len(inverse), len(inverse), -1)).reshape(
+        len(nodes), -1
+    )
+    rough = np.abs(np.delete(terms, kept, axis=0)).sum(axis=0) > _TOLERANCE * sill
+    rough[close] = True
+    near, mixes = np.flatnonzero(rough), terms[kept] * ~rough
+    if 2 * (len(near) + len(kept)) > len(sites):
+        return None
+    x, y = (chebvander(own, _DEGREE) for own in ((tile - middle) / half).T)
+    return Compressed(
+        near, np.hstack([field.towards(tile, sites[near]), x[:, across] * y[:, up]]), mixes
+    )

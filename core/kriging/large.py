@@ -1,0 +1,61 @@
+"""Dense matrix work in pieces, as one LAPACK call on thousands of wells cannot be cancelled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Floats
+from ..late import lapack
+from ..progress import pieces
+
+_WHOLE, _BLOCK, _PANEL = 2_000, 384, 2_048
+
+
+def filled(rows: int, columns: int, part: Callable[[slice], Floats]) -> Floats:
+    """A matrix from its rows, a few at a time, so that its temporaries stay small."""
+    if rows * columns <= 1_000_000:
+        return part(slice(None))
+    matrix = np.empty((rows, columns))
+    for own in pieces(rows, 500_000 // columns):
+        matrix[own] = part(own)
+    return matrix
+
+
+def inverse_root(matrix: Floats) -> Floats | None:
+    """The inverse of the lower Cholesky factor, over the matrix; None if it has none."""
+    if len(matrix) <= _WHOLE:
+        # The transpose is the same matrix in LAPACK's order, so nothing is copied.
+        upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+        return None if failed else lapack.dtrtri(upper, overwrite_c=True)[0].T
+    for rows in pieces(len(matrix), _BLOCK):
+        done, before = rows.start, matrix[rows, : rows.start]
+        factor, weights = np.empty(before.shape), np.zeros(before.shape)
+        for own in pieces(done, _PANEL):
+            panel = matrix[own, : own.stop]
+            factor[:, own] = before[:, : own.stop] @ panel.T
+            weights[:, : own.stop] += factor[:, own] @ panel
+        corner = inverse_root(matrix[rows, rows] - factor @ factor.T)
+        if corner is None:
+            return None
+        matrix[rows, :done], matrix[rows, rows], matrix[rows, rows.stop :] = (
+            -corner @ weights,
+            corner,
+            0.0,
+        )
+    return matrix
+
+
+def column_products(matrix: Floats) -> Floats:
+    """MᵀM. Rows in which a band of columns is all zero, as in a triangle, are skipped."""
+    count = matrix.shape[1]
+    if count <= _WHOLE:
+        return matrix.T @ matrix
+    products = np.empty((count, count))
+    for own in pieces(count, _BLOCK):
+        rows = matrix[matrix[:, own].any(axis=1).argmax() :]
+        for other in pieces(count, _PANEL, own.start):
+            products[own, other] = block = rows[:, own].T @ rows[:, other]
+            products[other, own] = block.T
+    return products

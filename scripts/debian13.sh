@@ -1,0 +1,35 @@
+#!/bin/sh
+# Run `make test` on QGIS 3.40 with numpy 2, in a Debian 13 root. The root is made once, and kept.
+#   debian13.sh ROOT [COMMAND...]
+set -eu
+[ "$(id -u)" = 0 ] || exec sudo --preserve-env "$0" "$@"
+cd "$(dirname "$0")/.."
+mkdir -p "$1"
+root=$(realpath "$1")
+shift
+[ $# -gt 0 ] || set -- make test
+
+if [ ! -e "$root/.made" ]; then
+    scripts/setup.sh debootstrap debian-archive-keyring
+    # This machine's own Debian mirror if it has one, and else debootstrap's.
+    # shellcheck disable=SC2016
+    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | head -n 1)
+    # shellcheck disable=SC2086
+    debootstrap --variant=minbase --include=make,ca-certificates trixie "$root" $mirror
+    touch "$root/.made"
+fi
+
+# The same ways to the network as this machine has.
+for file in /etc/resolv.conf /etc/hosts /etc/pip.conf /etc/apt/apt.conf.d/*prox*; do
+    [ ! -f "$file" ] || cp -L "$file" "$root$file"
+done
+mkdir -p "$root/etc/ssl/certs" "$root/src/wellrank" "$root/src/shared"
+cp -L /etc/ssl/certs/ca-certificates.crt "$root/etc/ssl/certs/"
+
+find "$root/src/wellrank" -mindepth 1 -maxdepth 1 ! -name .venv -exec rm -rf {} +
+tar -c --exclude=./build --exclude=./dist --exclude='./.*' --exclude=__pycache__ . |
+    tar -x -C "$root/src/wellrank"
+[ ! -d ../shared/data ] || cp -r ../shared/data "$root/src/shared/"
+
+exec chroot "$root" env -u MAKEFLAGS HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin \
+    sh -c 'cd /src/wellrank && exec "$@"' sh "$@"
