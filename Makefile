@@ -24,7 +24,7 @@ lint: tools
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) scripts/package.py build/typed/wellrank
-	MYPYPATH=build/typed $(PYTHON) -m mypy -p wellrank
+	MYPYPATH=build/typed:$(VENV)/stubs $(PYTHON) -m mypy -p wellrank
 	$(PYTHON) scripts/check_imports.py
 	$(PYTHON) scripts/check_qt6.py
 	$(PYTHON) scripts/package.py build/scanned.zip

@@ -34,10 +34,13 @@ run)
     ;;
 test)
     need $run python3-venv git xvfb xauth
-    if ! cmp -s requirements-dev.txt "$2/requirements-dev.txt"; then
+    if ! cmp -s requirements-dev.txt "$2/requirements-dev.txt" || [ ! -d "$2/stubs" ]; then
         # Debian's own python3 is the one that has QGIS.
         /usr/bin/python3 -m venv --clear --system-site-packages "$2"
         "$2/bin/python" -m pip install --quiet -r requirements-dev.txt
+        # numpy's type stubs change with each version, so mypy reads one version's on every system.
+        "$2/bin/python" -m pip install --quiet --no-compile --target "$2/stubs" \
+            --python-version 3.11 --only-binary :all: numpy==1.24.2
         cp requirements-dev.txt "$2/"
     fi
     ;;

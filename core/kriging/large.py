@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..late import lapack
 from ..progress import pieces
 
-_WHOLE, _BLOCK, _PANEL = 2_000, 384, 2_048
+_WHOLE, _BLOCK, _PANEL = 2_000, 384, 1_024
 
 
 def filled(rows: int, columns: int, part: Callable[[slice], Floats]) -> Floats:

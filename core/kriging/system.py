@@ -99,7 +99,7 @@ class KrigingSystem:
         # Row k turns readings into the k-th standardised innovation.
         self.whitening = matrix
         if len(anchors):
-            places, own = np.argsort(self._order), -matrix @ lagrange
+            places, own = np.argsort(self._order), matrix @ -lagrange
             self.whitening = filled(
                 len(rest),
                 len(self.sites),
@@ -117,7 +117,7 @@ class KrigingSystem:
     def _drift_blocks(self) -> tuple[Floats, Floats]:
         """The inverse's other blocks: readings by drift terms, and drift terms by themselves."""
         innovations = self._anchor_innovations
-        mixed = -self.whitening.T @ innovations
+        mixed = self.whitening.T @ -innovations
         mixed[self.anchors] += np.eye(len(self.anchors))
         own = innovations.T @ innovations - self._anchor_covariance
         return mixed @ self._to_anchors.T, self._to_anchors @ own @ self._to_anchors.T

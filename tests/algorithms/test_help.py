@@ -25,7 +25,7 @@ def test_the_reference_is_up_to_date(qgis, monkeypatch):
 def test_a_workbench_state_of_version_1_opens_whole():
     text = (FIXTURES / "workbench_v1.json").read_text(encoding="utf-8")
     choices = Choices.from_text(text)
-    assert (choices.count, choices.coverage_weight, choices.model.nugget) == (25, 0.3, 200)
+    assert (choices.count, choices.coverage_weight, round(choices.model.range)) == (25, 0.3, 7198)
     assert json.loads(choices.text()) == json.loads(text)
     assert Choices.from_text(text.replace('"version": 1', '"version": 2', 1)) is None
     assert Choices.from_text(text[:-9]) is None

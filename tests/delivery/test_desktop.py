@@ -5,7 +5,7 @@ import shlex
 import numpy as np
 import pytest
 
-from wellrank.core import Structure, Variogram
+from wellrank.core import Structure, Variogram, load_variograms
 
 from data import clustered, simulate
 from harness import Layer, Page, write_layer
@@ -34,6 +34,7 @@ def test_the_workbench_from_the_sample_to_an_export(profile, tmp_path, language,
     exported = Layer(folder / "network.gpkg")
     assert dict(zip(exported.texts("well"), exported.texts("rank"))) == found["ranks"]
     assert found["answer"] in Page(folder / "report.html").text
+    assert load_variograms(folder / "model.json")[0].nugget == 200
     (folder / "network.gpkg").unlink()
     program, *arguments = shlex.split((folder / "command.txt").read_text(encoding="utf-8"))
     assert program == "qgis_process" and profile.call(*arguments).returncode == 0

@@ -72,6 +72,7 @@ def scenario():
     heads.rollBack()
     heads.removeSelection()
     canvas.setExtent(extent)
+    yield lambda: session.idle
     data.nugget.box.setValue(200)
 
     bench.tabs.setCurrentIndex(1)
