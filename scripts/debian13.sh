@@ -31,5 +31,6 @@ tar -c --exclude=./build --exclude=./dist --exclude='./.*' --exclude=__pycache__
     tar -x -C "$root/src/wellrank"
 [ ! -d ../shared/data ] || cp -r ../shared/data "$root/src/shared/"
 
+# The root has no /proc, from which QGIS would learn where it is installed.
 exec chroot "$root" env -u MAKEFLAGS HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin \
-    sh -c 'cd /src/wellrank && exec "$@"' sh "$@"
+    QGIS_PREFIX_PATH=/usr sh -c 'cd /src/wellrank && exec "$@"' sh "$@"

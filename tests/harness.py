@@ -28,8 +28,9 @@ class Profile:
         self.plugin = self.folder / "python/plugins/wellrank"
         shutil.unpack_archive(archive, self.plugin.parent)
         (home / "runtime").mkdir(mode=0o700)
+        inherited = ("OPENBLAS", "QGIS_PREFIX_PATH")
         self.environment = {
-            **{key: value for key, value in os.environ.items() if key.startswith("OPENBLAS")},
+            **{key: value for key, value in os.environ.items() if key.startswith(inherited)},
             "HOME": str(home),
             "PATH": "/usr/bin:/bin",
             "LANG": "C.UTF-8",
@@ -87,12 +88,13 @@ class Profile:
     def desktop(self, script, folder, language="en", screen="1366x768x24"):
         """Run a script from tests/desktop in the QGIS desktop, and return what it recorded."""
         settings = self.folder / "QGIS/QGIS3.ini"
-        settings.parent.mkdir(exist_ok=True)
+        earlier = settings.read_bytes()
         settings.write_text(
             "[PythonPlugins]\nwellrank=true\nprocessing=true\n"
             f"[locale]\noverrideFlag=true\nuserLocale={language}\n"
             "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
             "[qgis]\ncheckVersion=false\n[app]\nplugin_installer\\checkOnStart=false\n"
+            "[fonts]\ndownloadMissingFonts=false\n"
         )
         scripts = ROOT / "tests/desktop"
         command = ["qgis", "--nologo", "--noversioncheck", "--code", str(scripts / script)]
@@ -103,6 +105,7 @@ class Profile:
             capture_output=True,
             text=True,
         )
+        settings.write_bytes(earlier)
         record = folder / "record.json"
         assert record.exists(), done.stdout + done.stderr
         found = json.loads(record.read_text())

@@ -83,20 +83,24 @@ def load_styled(run: Run, name: str, destination: str, style: Style | None, batc
 
 
 def _restack(project: QgsProject, layer: QgsMapLayer, batch: str) -> None:
-    """Older QGIS stacks results by file name, which can leave the raster on top of the wells."""
+    """QGIS can leave the raster on top of the wells: 3.22 stacks results by file name, and 3.40
+    reverses the sort keys' order when a layer is selected."""
     node = project.layerTreeRoot().findLayer(layer.id())
     if node is None:
         return
     group, height = node.parent(), int(layer.customProperty(MARK))
     node.setExpanded(height != MESH)
     siblings = group.children()
-    higher = [
-        index
+    heights = {
+        index: int(other.customProperty(MARK))
         for index, sibling in enumerate(siblings)
         if (other := sibling.layer() if hasattr(sibling, "layer") else None)
         and other.customProperty(_BATCH) == batch
-        and int(other.customProperty(MARK)) > height
-    ]
-    if higher and max(higher) > siblings.index(node):
-        group.insertChildNode(max(higher) + 1, node.clone())
+    }
+    here = siblings.index(node)
+    higher_below = [index for index, own in heights.items() if own > height and index > here]
+    lower_above = [index for index, own in heights.items() if own < height and index < here]
+    if higher_below or lower_above:
+        place = max(higher_below) + 1 if higher_below else min(lower_above)
+        group.insertChildNode(place, node.clone())
         group.removeChildNode(node)

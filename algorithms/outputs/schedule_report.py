@@ -46,7 +46,14 @@ def write_schedule_report(
             np.arange(1, len(schedule.wells) + 1),
         )
         dots = axes.scatter(
-            schedule.dates, rows, size, ranks, "s", plots.colours("value"), linewidths=0, zorder=3
+            schedule.dates,
+            rows,
+            size,
+            ranks,
+            marker="s",
+            cmap=plots.colours("value"),
+            linewidths=0,
+            zorder=3,
         )
         plots.colour_bar(axes, dots, tr("Rank of the visit"))
         named, dated = (
