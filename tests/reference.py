@@ -15,10 +15,12 @@ def covariance(model, a, b):
         along = dx * np.sin(angle) + dy * np.cos(angle)
         across = (dx * np.cos(angle) - dy * np.sin(angle)) / s.ratio
         t = np.hypot(along, across) / s.range
+        u = np.minimum(t, 1)
         gamma = {
             "spherical": np.where(t < 1, 1.5 * t - 0.5 * t**3, 1),
             "exponential": 1 - np.exp(-3 * t),
             "gaussian": 1 - np.exp(-3 * t**2),
+            "circular": 2 / np.pi * (u * np.sqrt(1 - u**2) + np.arcsin(u)),
             "power": t**s.exponent,
         }[s.model]
         matrix = matrix + s.partial_sill * (1 - gamma)
