@@ -11,6 +11,7 @@ from ..arrays import Floats, Indices
 from ..covariance import Drift, RandomField
 from ..kriging.system import KrigingSystem
 from ..points import group_labels, tiles
+from ..products import product
 from ..progress import Progress, steps
 from ..trend import no_drift
 from ..variogram.model import Structure, Variogram
@@ -127,13 +128,13 @@ class Likelihood:
         for rows in self._groups:
             sites, values = self._sites[rows], self._values[rows]
             system = KrigingSystem(field, sites)
-            dual = system.precision @ values
+            dual = product(system.precision, values)
             deviance += float(values @ dual) + system.log_determinant
             member = np.eye(self._variables)[sites[:, 2].astype(int)]
             for index, own in enumerate(
                 [Variogram([], 1.0), *(Variogram([s]) for s in structures)]
             ):
                 shape = own.covariance(sites, sites)
-                expected[index] += member.T @ (system.precision * shape) @ member
-                observed[index] += (member.T * dual) @ shape @ (member.T * dual).T
+                expected[index] += product(product(member.T, system.precision * shape), member)
+                observed[index] += product(product(member.T * dual, shape), (member.T * dual).T)
         return deviance, expected, observed

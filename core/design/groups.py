@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Flags, Floats
+from ..products import product
 from .kalman import KNOWN, KalmanFilter
 
 
@@ -46,7 +47,7 @@ class GroupFilter:
     def gains(self) -> Floats:
         innovations, products = self._kalman.blocks()
         roots = inverse_roots(innovations, self._kalman.prior.sills[: self._size])
-        gains = np.einsum("wac,wac->w", roots, products @ roots)
+        gains = np.einsum("wac,wac->w", roots, product(products, roots))
         useful = self._kalman.gains().reshape(-1, self._size).any(axis=1)
         return np.asarray(np.maximum(gains, 0.0) * useful)
 

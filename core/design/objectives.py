@@ -13,6 +13,7 @@ from ..arrays import Flags, Floats, Indices
 from ..covariance import RandomField
 from ..language import tr
 from ..points import in_reach, tiles
+from ..products import product
 
 # The order is that of the OBJECTIVE parameters: only ever append.
 OBJECTIVES = ("points", "blocks", "aquifer", "worst")
@@ -58,7 +59,9 @@ class AquiferField(RandomField):
         nodes, sums = self._nodes_for(target), np.zeros(len(sites))
         for rows in self._tiles:
             near = in_reach(sites, nodes[rows], self.model.reach)
-            sums[near] += self.shares[rows] @ self.model.covariance(nodes[rows], sites[near], False)
+            sums[near] += product(
+                self.shares[rows], self.model.covariance(nodes[rows], sites[near], False)
+            )
         return sums
 
     @cached_property
@@ -75,8 +78,8 @@ class AquiferField(RandomField):
     def target_variance(self, targets: Floats) -> Floats:
         for target in targets:
             if (key := tuple(target[2:])) not in self._variances:
-                self._variances[key] = (
-                    self._mean_with(target, self._nodes_for(target)) @ self.shares
+                self._variances[key] = product(
+                    self._mean_with(target, self._nodes_for(target)), self.shares
                 )
         return np.array([self._variances[tuple(target[2:])] for target in targets])
 

@@ -10,6 +10,7 @@ from ..kriging.large import filled
 from ..kriging.system import KrigingSystem
 from ..late import lapack
 from ..points import in_reach, tiles
+from ..products import product
 from ..progress import Progress, pieces, silent, steps
 from ..threads import in_parallel
 from ..trend import require_determined
@@ -78,7 +79,7 @@ class Prior:
         return (wells[:, None] * self.group + np.arange(self.group)).ravel()
 
     def gram(self) -> Floats:
-        return self._products.T @ self._products if self._explicit else self._products
+        return product(self._products.T, self._products) if self._explicit else self._products
 
     def _row(self, index: int) -> Floats:
         row: Floats = self.field.model.covariance(self.sites[index : index + 1], self.sites)[0]
@@ -122,16 +123,15 @@ class Prior:
         def products(rows: Indices) -> tuple[Indices, Floats]:
             near = in_reach(self.sites, self.targets[rows], reach)
             block = self._rows_of_x(rows, self.sites[near])
-            return np.concatenate([near, terms]), block if len(
-                near
-            ) > FOLDED_SIZE else block.T @ block
+            own = block if len(near) > FOLDED_SIZE else product(block.T, block)
+            return np.concatenate([near, terms]), own
 
         def collect(found: tuple[Indices, Floats]) -> None:
             columns, own = found
             whole, large = len(columns) == len(gram), len(columns) - len(terms) > FOLDED_SIZE
             # The products of very many wells are formed in pieces, as they would double the memory.
             for rows in pieces(len(columns), 256 if large else len(columns)):
-                piece = own[:, rows].T @ own if large else own
+                piece = product(own[:, rows].T, own) if large else own
                 if whole:
                     gram[rows] += piece
                 else:

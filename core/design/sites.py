@@ -16,6 +16,7 @@ from ..language import tr
 from ..memory import require_memory
 from ..mesh import Mesh, as_mesh
 from ..points import in_reach, tiles
+from ..products import product
 from ..progress import Progress, part, silent
 from ..threads import in_parallel
 from ..variogram.model import Variogram, checked_number
@@ -92,7 +93,7 @@ class ReductionMap:
         model = prior.field.model
         left, right = system.error_factors(tile, RandomField(model, prior.field.drift))
         own = model.variance(tile) - np.einsum("ij,ij->i", left, right)
-        cross, near = nodes @ right.T, in_reach(prior.targets, tile, prior.field.reach)
+        cross, near = product(nodes, right.T), in_reach(prior.targets, tile, prior.field.reach)
         cross[near] -= prior.field.towards(prior.targets[near], tile)
         cross *= cross
         cross *= weight / np.where(own > 100 * KNOWN * prior.sills[0], own, np.inf)

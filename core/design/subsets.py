@@ -16,6 +16,7 @@ from ..language import tr
 from ..late import linalg
 from ..memory import require_memory
 from ..points import SAME_PLACE, neighbour_distances
+from ..products import product
 from .prior import Prior
 from .problem import Problem
 
@@ -81,7 +82,7 @@ class _Swaps:
     def of(cls, own: _Parameter, network: Indices) -> _Swaps:
         rows, inverse, _ = (part[0] for part in own.inverses(network[None]))
         cross = own.matrix[rows, : own.count]
-        weights = inverse @ cross
+        weights = product(inverse, cross)
         errors = own.matrix.diagonal()[: own.count] - np.einsum("ij,ij->j", cross, weights)
         return cls(rows, inverse, weights, inverse.diagonal()[: len(network)], errors)
 
@@ -120,7 +121,7 @@ class Subsets:
             means += own.weight * np.where(sound, own.first - explained, np.inf)
             if self._worst:
                 cross = own.nodes[rows]
-                falls = np.einsum("sin,sin->sn", cross, inverses @ cross)
+                falls = np.einsum("sin,sin->sn", cross, product(inverses, cross))
                 at_nodes += own.weight * (own.first_at_nodes - falls)
         return self._objective(means, at_nodes)
 
@@ -133,13 +134,14 @@ class Subsets:
         means, at_nodes = np.zeros(size), np.zeros((size, self.nodes))
         for own in self._parameters:
             rows, inverse, sound = (part[0] for part in own.inverses(network[None]))
-            mixed, precision = inverse @ own.gram[np.ix_(rows, rows)], inverse.diagonal()[:size]
+            mixed = product(inverse, own.gram[np.ix_(rows, rows)])
+            precision = inverse.diagonal()[:size]
             needed = ~sound | (precision < 1e-10)  # without it the drift is not fixed
             precision = np.where(needed, 1.0, precision)
             loss = np.einsum("ij,ij->i", mixed, inverse)[:size] / precision
             means += own.weight * np.where(needed, np.inf, own.first - mixed.trace() + loss)
             if self._worst:
-                weights = inverse @ own.nodes[rows]
+                weights = product(inverse, own.nodes[rows])
                 now = own.first_at_nodes - np.einsum("in,in->n", weights, own.nodes[rows])
                 at_nodes += own.weight * (now + weights[:size] ** 2 / precision[:, None])
         return self._objective(means, at_nodes)
@@ -155,11 +157,13 @@ class Subsets:
                 return 0.0
             rows, inverse, sound = (part[0] for part in own.inverses(fixed[None]))
             cross, within = own.matrix[np.ix_(rows, loose)], own.gram[np.ix_(rows, rows)]
-            weights = inverse @ cross
-            half = weights.T @ (own.gram[np.ix_(rows, loose)] - within @ weights / 2)
+            weights = product(inverse, cross)
+            half = product(weights.T, own.gram[np.ix_(rows, loose)] - product(within, weights) / 2)
             square = np.ix_(loose, loose)
             gain = _most_gain(
-                own.gram[square] - half - half.T, own.matrix[square] - cross.T @ weights, wanted
+                own.gram[square] - half - half.T,
+                own.matrix[square] - product(cross.T, weights),
+                wanted,
             )
             left = own.first - np.sum(inverse * within) - gain
             total += own.weight * max(left, 0.0) * sound
@@ -175,11 +179,11 @@ class Subsets:
                 own.gram[np.ix_(swaps.rows, swaps.rows)],
                 own.gram[swaps.rows, : own.count],
             )
-            left = cross - within @ swaps.weights
+            left = cross - product(within, swaps.weights)
             xx = own.gram.diagonal()[: own.count] - np.einsum(
                 "ij,ij->j", cross + left, swaps.weights
             )
-            mixed, ux = swaps.inverse @ within, swaps.inverse[:size] @ left
+            mixed, ux = product(swaps.inverse, within), product(swaps.inverse[:size], left)
             uu = np.einsum("ij,ij->i", mixed, swaps.inverse)[:size, None]
             values += own.weight * (own.first - mixed.trace() + swaps.change(out, new, uu, xx, ux))
         values[~allowed] = np.inf
@@ -197,7 +201,8 @@ class Subsets:
         now, fields = np.zeros(self.nodes), []
         for own, swaps in parts:
             cross = own.nodes[swaps.rows]
-            u, x = swaps.inverse @ cross, own.nodes[: own.count] - swaps.weights.T @ cross
+            u = product(swaps.inverse, cross)
+            x = own.nodes[: own.count] - product(swaps.weights.T, cross)
             now += own.weight * (own.first_at_nodes - np.einsum("in,in->n", u, cross))
             fields.append((u, x))
 

@@ -13,6 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arrays import Floats, Indices
+from ..products import product
 from ..progress import pieces
 
 # Pending updates are folded into the matrix in batches, which is fast. Above this size the first
@@ -53,7 +54,7 @@ class Symmetric:
     def row(self, index: int) -> Floats:
         place = self._place[index]
         first = self._first(index) if callable(self._first) else self._first[place]
-        own = first - self._mixes(place) @ self._factors[: self._count]
+        own = first - product(self._mixes(place), self._factors[: self._count])
         if not self._owned:
             return np.asarray(own)
         row = np.zeros(self._size)
@@ -121,7 +122,9 @@ class Symmetric:
             rows = (
                 np.array([first(row) for row in kept[own]]) if callable(first) else first[kept[own]]
             )
-            np.subtract(rows.take(kept, 1), self._mixes(kept[own]) @ factors, out=folded[own])
+            np.subtract(
+                rows.take(kept, 1), product(self._mixes(kept[own]), factors), out=folded[own]
+            )
         self._first, self._live, self._owned, self._count = folded, self._live[kept], True, 0
         self._place[self._live] = np.arange(size)
         self._factors = np.empty((_BATCH, size))
@@ -176,14 +179,14 @@ class Columns:
         return np.asarray(np.einsum("iwa,iwb->wab", grouped, grouped))
 
     def products(self, column: int) -> Floats:
-        return self.matrix[:, column] @ self.matrix
+        return product(self.matrix[:, column], self.matrix)
 
     def retire(self, column: int) -> None:
         """Every column is kept."""
 
     def eliminate(self, columns: range, mix: Floats, multiples: Floats) -> None:
         """X -= (X[:, columns] mix) multiplesᵀ."""
-        removed = self.matrix[:, columns.start : columns.stop] @ mix
+        removed = product(self.matrix[:, columns.start : columns.stop], mix)
         self.norms = np.zeros(len(multiples))
         for own in pieces(len(removed), 50_000 // len(multiples)):
             rows = self.matrix[own]

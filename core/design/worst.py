@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Indices
 from ..covariance import RandomField
 from ..kriging.system import KrigingSystem
+from ..products import product
 from ..trend import determined
 from .groups import inverse_roots
 from .kalman import STRAINED
@@ -56,7 +57,7 @@ class _NodeErrors:
         prior, (left, _, right) = self._prior, (own[: self._rank] for own in self._factors)
         rows, columns, size = prior.rows_of(nodes), prior.rows_of(wells), prior.group
         cross = prior.field.towards(prior.targets[rows], prior.sites[columns])
-        cross -= (left[:, rows].T @ right)[:, columns]
+        cross -= product(left[:, rows].T, right)[:, columns]
         roots = inverse_roots(self._blocks[wells], prior.sills[:size])
         white = np.einsum("nawb,wbc->nawc", cross.reshape(len(nodes), size, -1, size), roots)
         return np.asarray(np.einsum("nawc,nawc,a->nw", white, white, self._scales))
@@ -65,9 +66,11 @@ class _NodeErrors:
         prior, (left, site_left, right) = self._prior, (own[: self._rank] for own in self._factors)
         columns, size = prior.rows_of(np.array([well])), prior.group
         root, own = inverse_roots(self._blocks[[well]], prior.sills[:size])[0], prior.sites[columns]
-        nodes = (prior.field.towards(prior.targets, own) - left.T @ right[:, columns]) @ root
+        nodes = product(
+            prior.field.towards(prior.targets, own) - product(left.T, right[:, columns]), root
+        )
         sites = (
-            prior.field.model.covariance(prior.sites, own) - site_left.T @ right[:, columns]
+            prior.field.model.covariance(prior.sites, own) - product(site_left.T, right[:, columns])
         ) @ root
         self.variances = self.variances - (nodes**2).sum(axis=1).reshape(-1, size) @ self._scales
         grouped = sites.reshape(-1, size, size)

@@ -16,6 +16,7 @@ from numpy.polynomial.chebyshev import chebvander
 from ..arrays import Floats, Indices
 from ..covariance import RandomField
 from ..points import in_reach
+from ..products import product
 
 TILE = 2048
 _DEGREE = 14
@@ -50,9 +51,8 @@ def compressed(field: RandomField, tile: Floats, sites: Floats, sill: float) -> 
     if 3 * (len(close) + len(kept)) > len(sites):
         return None
     sampled = field.towards(middle + nodes * half, sites).reshape(len(inverse), -1)
-    terms = (inverse @ (inverse @ sampled).reshape(len(inverse), len(inverse), -1)).reshape(
-        len(nodes), -1
-    )
+    half_way = product(inverse, sampled).reshape(len(inverse), len(inverse), -1)
+    terms = product(inverse, half_way).reshape(len(nodes), -1)
     rough = np.abs(np.delete(terms, kept, axis=0)).sum(axis=0) > _TOLERANCE * sill
     rough[close] = True
     near, mixes = np.flatnonzero(rough), terms[kept] * ~rough

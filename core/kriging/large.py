@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..late import lapack
+from ..products import product
 from ..progress import pieces
 
 _WHOLE, _BLOCK, _PANEL = 2_000, 384, 1_024
@@ -34,13 +35,13 @@ def inverse_root(matrix: Floats) -> Floats | None:
         factor, weights = np.empty(before.shape), np.zeros(before.shape)
         for own in pieces(done, _PANEL):
             panel = matrix[own, : own.stop]
-            factor[:, own] = before[:, : own.stop] @ panel.T
-            weights[:, : own.stop] += factor[:, own] @ panel
-        corner = inverse_root(matrix[rows, rows] - factor @ factor.T)
+            factor[:, own] = product(before[:, : own.stop], panel.T)
+            weights[:, : own.stop] += product(factor[:, own], panel)
+        corner = inverse_root(matrix[rows, rows] - product(factor, factor.T))
         if corner is None:
             return None
         matrix[rows, :done], matrix[rows, rows], matrix[rows, rows.stop :] = (
-            -corner @ weights,
+            product(-corner, weights),
             corner,
             0.0,
         )
@@ -51,11 +52,11 @@ def column_products(matrix: Floats) -> Floats:
     """MᵀM. Rows in which a band of columns is all zero, as in a triangle, are skipped."""
     count = matrix.shape[1]
     if count <= _WHOLE:
-        return matrix.T @ matrix
+        return product(matrix.T, matrix)
     products = np.empty((count, count))
     for own in pieces(count, _BLOCK):
         rows = matrix[matrix[:, own].any(axis=1).argmax() :]
         for other in pieces(count, _PANEL, own.start):
-            products[own, other] = block = rows[:, own].T @ rows[:, other]
+            products[own, other] = block = product(rows[:, own].T, rows[:, other])
             products[other, own] = block.T
     return products

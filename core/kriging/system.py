@@ -20,6 +20,7 @@ from ..language import tr
 from ..late import linalg
 from ..memory import require_memory
 from ..points import in_reach, members, tiles
+from ..products import product
 from ..progress import Progress, pieces, pulse, silent, steps
 from ..threads import in_parallel
 from ..trend import require_determined
@@ -86,7 +87,9 @@ class KrigingSystem:
 
         def contrasts(rows: slice) -> Floats:
             block = model.covariance(rest[rows], rest)
-            return np.subtract(block, left[rows] @ right, out=block) if len(anchors) else block
+            return (
+                np.subtract(block, product(left[rows], right), out=block) if len(anchors) else block
+            )
 
         matrix = filled(len(rest), len(rest), contrasts)
         matrix[np.diag_indices(len(rest))] += self.noise[others]
@@ -99,13 +102,15 @@ class KrigingSystem:
         # Row k turns readings into the k-th standardised innovation.
         self.whitening = matrix
         if len(anchors):
-            places, own = np.argsort(self._order), matrix @ -lagrange
+            places, own = np.argsort(self._order), product(matrix, -lagrange)
             self.whitening = filled(
                 len(rest),
                 len(self.sites),
                 lambda rows: np.hstack([own[rows], matrix[rows]]).take(places, 1),
             )
-        self._anchor_innovations = matrix @ (with_anchors - lagrange @ self._anchor_covariance)
+        self._anchor_innovations = product(
+            matrix, with_anchors - product(lagrange, self._anchor_covariance)
+        )
         return True
 
     @cached_property
@@ -117,7 +122,7 @@ class KrigingSystem:
     def _drift_blocks(self) -> tuple[Floats, Floats]:
         """The inverse's other blocks: readings by drift terms, and drift terms by themselves."""
         innovations = self._anchor_innovations
-        mixed = self.whitening.T @ -innovations
+        mixed = product(self.whitening.T, -innovations)
         mixed[self.anchors] += np.eye(len(self.anchors))
         own = innovations.T @ innovations - self._anchor_covariance
         return mixed @ self._to_anchors.T, self._to_anchors @ own @ self._to_anchors.T
@@ -125,14 +130,15 @@ class KrigingSystem:
     def weights(self, targets: Floats) -> Floats:
         """The weight of each reading (columns) in the estimate at each target (rows)."""
         cross = self.field.towards(targets, self.sites)
-        return cross @ self.precision + self.field.target_drift(targets) @ self._drift_blocks[0].T
+        drift = self.field.target_drift(targets)
+        return product(cross, self.precision) + product(drift, self._drift_blocks[0].T)
 
     def predict(
         self, targets: Floats, values: Floats | None = None, progress: Progress = silent
     ) -> Kriged:
         """Estimates and error variances. With a known mean, `values` are departures from it."""
         values = np.zeros(len(self.sites)) if values is None else values
-        dual = self.whitening.T @ (self.whitening @ values)
+        dual = product(self.whitening.T, product(self.whitening, values))
         mixed, own_terms = self._drift_blocks
         trend = mixed.T @ values
         estimates, variances, lagrange = np.empty((3, len(targets)))
@@ -141,7 +147,7 @@ class KrigingSystem:
             rows, near = job
             tile = targets[rows]
             cross, drift = self.field.towards(tile, self.sites[near]), self.field.target_drift(tile)
-            sums = cross @ np.column_stack([dual[near], mixed[near]])
+            sums = product(cross, np.column_stack([dual[near], mixed[near]]))
             estimates[rows] = sums[:, 0] + drift @ trend
             lagrange[rows] = _products(sums[:, 1:] + drift @ own_terms, drift)
             if near is self._order:
@@ -149,7 +155,7 @@ class KrigingSystem:
                 for band in self._innovations(cross, drift):
                     left -= _squares(band.T)
             else:
-                explained = _products(cross @ self.precision[np.ix_(near, near)], cross)
+                explained = _products(product(cross, self.precision[np.ix_(near, near)]), cross)
                 explained += lagrange[rows] + _products(sums[:, 1:], drift)
                 left = self.field.target_variance(tile) - explained
             variances[rows] = left
@@ -163,12 +169,12 @@ class KrigingSystem:
                 return
             (near, columns, mixes), drift = found, self.field.target_drift(tile)
             outer = np.column_stack([dual, mixed])
-            sums = columns @ np.vstack([outer[near], mixes @ outer])
+            sums = product(columns, np.vstack([outer[near], product(mixes, outer)]))
             estimates[rows] = sums[:, 0] + drift @ trend
             lagrange[rows] = _products(sums[:, 1:] + drift @ own_terms, drift)
-            against = np.vstack([self.precision[near], mixes @ self.precision])
+            against = np.vstack([self.precision[near], product(mixes, self.precision)])
             explained = _products(
-                columns @ np.hstack([against[:, near], against @ mixes.T]), columns
+                product(columns, np.hstack([against[:, near], product(against, mixes.T)])), columns
             )
             explained += lagrange[rows] + _products(sums[:, 1:], drift)
             variances[rows] = self.field.target_variance(tile) - explained
@@ -229,7 +235,7 @@ class KrigingSystem:
         given = np.empty((count + cross.shape[1], len(cross)), order="F")
         given[:count], given[count:] = (drift @ self._to_anchors).T, cross.T
         for band in self._bands:
-            yield band @ given[: band.shape[1]]
+            yield product(band, given[: band.shape[1]])
 
     @cached_property
     def _bands(self) -> list[Floats]:
@@ -257,7 +263,8 @@ class KrigingSystem:
             field.towards(places, self.sites),
             field.target_drift(places) @ self._to_anchors,
         )
-        innovations = cross @ self.whitening.T - lagrange @ self._anchor_innovations.T
+        innovations = product(cross, self.whitening.T)
+        innovations -= product(lagrange, self._anchor_innovations.T)
         with_anchors = cross[:, self.anchors]
         return (
             np.hstack([innovations, lagrange, with_anchors - lagrange @ self._anchor_covariance]),
@@ -285,11 +292,11 @@ class KrigingSystem:
                 anchored = self._anchored(
                     tile, self.field.towards(tile, self.sites[self.anchors]), drift
                 )
-                left = np.vstack([anchored, self.whitening.take(near, 1) @ cross.T])
+                left = np.vstack([anchored, product(self.whitening.take(near, 1), cross.T)])
                 left[1:] -= self._anchor_innovations @ (drift @ self._to_anchors).T
             left[1:] *= -left[1:]
             np.cumsum(left, axis=0, out=left)
-            return left @ shares[rows], left.max(axis=1)
+            return product(left, shares[rows]), left.max(axis=1)
 
         def collect(own: tuple[Floats, Floats]) -> None:
             curves[:] = curves[0] + own[0], np.maximum(curves[1], own[1])
@@ -307,7 +314,8 @@ class KrigingSystem:
         All come from the one inverse (Dubrule, 1983). They are NaN for readings without which
         the drift is not fixed. `values` may be several rows, and the estimates then are too.
         """
-        dual, mixed = values @ self.whitening.T @ self.whitening, self._drift_blocks[0]
+        dual = product(product(values, self.whitening.T), self.whitening)
+        mixed = self._drift_blocks[0]
         sills = self.field.model.variance(self.sites)
         if groups is None:
             diagonal = _squares(self.whitening.T)
@@ -317,11 +325,11 @@ class KrigingSystem:
         estimates, rest = np.full(values.shape, np.nan), np.full((2, len(sills)), np.nan)
         for rows, _ in steps([rows for rows in members(groups) if len(rows)], progress):
             scale = np.sqrt(np.outer(sills[rows], sills[rows]))
-            block = self.whitening[:, rows].T @ self.whitening[:, rows] * scale
+            block = product(self.whitening[:, rows].T, self.whitening[:, rows]) * scale
             if np.linalg.eigvalsh(block)[0] > 1e-12:
                 errors = np.linalg.inv(block) * scale
                 lagrange = -_products(errors @ mixed[rows], self.drift[rows])
-                estimates[..., rows] = values[..., rows] - dual[..., rows] @ errors
+                estimates[..., rows] = values[..., rows] - product(dual[..., rows], errors)
                 rest[:, rows] = errors.diagonal(), lagrange
         return Kriged(estimates, *rest)
 
@@ -332,7 +340,7 @@ class KrigingSystem:
 
     def deviance(self, values: Floats) -> float:
         """-2 ln of the restricted likelihood, at the best multiple of the sill, plus a constant."""
-        innovations = self.whitening @ values
+        innovations = product(self.whitening, values)
         return float(len(innovations) * np.log(innovations @ innovations)) + self.log_determinant
 
 

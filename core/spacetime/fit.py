@@ -16,6 +16,7 @@ from ..explore import beyond_fences
 from ..kriging.system import KrigingSystem
 from ..language import tr
 from ..points import first_rows, group_means, members, tiles
+from ..products import product
 from ..progress import Progress, part, silent, steps
 from ..readings import Readings
 from ..threads import single_blas
@@ -258,7 +259,9 @@ def _joined(
         deviance, squares = 0.0, []
         for rows in patches:
             system = KrigingSystem(RandomField(trial, Polynomial("constant")), sites[rows])
-            deviance += float(np.sum((system.whitening @ left[rows]) ** 2)) + system.log_determinant
+            deviance += (
+                float(np.sum(product(system.whitening, left[rows]) ** 2)) + system.log_determinant
+            )
             estimates, variances, _ = system.leave_one_out(left[rows])
             squares.append((estimates - left[rows]) ** 2 / variances)
         return deviance, float(np.nanmean(np.concatenate(squares))), trial

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..design.kalman import KNOWN
 from ..late import linalg
+from ..products import product
 from .timing import Moments
 
 
@@ -89,15 +90,15 @@ class ModeFilter:
         space, network, size = self._space, self._network, len(self._network)
         after, weights = self.after(np.array([well])), self._weights[:, :size]
         own, inverse = weights[:, :, well].copy(), self._inverse_variances(np.array([well]))
-        covariances = space.covariance[well] - own @ space.covariance[network]
+        covariances = space.covariance[well] - product(own, space.covariance[network])
         multiples, step = covariances * inverse, self._constants[:, [well]] * inverse
-        against = space.gram[well] - own @ space.gram[network]
+        against = space.gram[well] - product(own, space.gram[network])
         for index, modes in enumerate(self._windows):
             self._products[index] = after.products(modes)
             # By [well, mode of that well's innovation, mode of the new innovation].
-            cross = (against[modes] - against[modes][:, network] @ weights[modes]).transpose(
-                2, 0, 1
-            )
+            cross = (
+                against[modes] - product(against[modes][:, network], weights[modes])
+            ).transpose(2, 0, 1)
             norms, mixed, t = self._norms[index], self._mixed[index], multiples[modes].T[:, :, None]
             mixed += cross * step[modes].T
             mixed -= t * mixed[well]
@@ -126,11 +127,13 @@ class NetworkModes:
         self.basis = linalg.solve_triangular(root, np.eye(len(network)), lower=True)
         self._errors = np.zeros(len(network))
         if space.noise[network].any():
-            self._errors, turn = np.linalg.eigh(self.basis * space.noise[network] @ self.basis.T)
-            self.basis = turn.T @ self.basis
+            self._errors, turn = np.linalg.eigh(
+                product(self.basis * space.noise[network], self.basis.T)
+            )
+            self.basis = product(turn.T, self.basis)
         self.constant = self.basis.sum(axis=1)
         self.gram, self.means = (
-            self.basis @ space.gram[square] @ self.basis.T,
+            product(product(self.basis, space.gram[square]), self.basis.T),
             self.basis @ space.means[network],
         )
 
@@ -139,17 +142,22 @@ class NetworkModes:
 
     def at(self, covariances: Floats, factors: Floats) -> tuple[Floats, Floats, Floats]:
         """What `variances` needs, from Cs by [well, place]."""
-        trust, white = self._trust(factors), self.basis @ covariances
-        return trust @ (white * white), trust @ self.constant**2, trust * self.constant @ white
+        trust, white = self._trust(factors), product(self.basis, covariances)
+        return (
+            product(trust, white * white),
+            product(trust, self.constant**2),
+            product(trust * self.constant, white),
+        )
 
     def moments(self, factors: Floats) -> Moments:
         trust = self._trust(factors)
         sums = trust * self.constant
-        means = (trust @ self.gram.diagonal(), sums @ self.constant, sums @ self.means)
         return Moments(
-            *(own[:, None] for own in means),
-            lambda modes: (sums[modes] @ self.gram @ sums[modes].T)[None],
-        )  # type: ignore[call-arg]
+            (trust @ self.gram.diagonal())[:, None],
+            (sums @ self.constant)[:, None],
+            (sums @ self.means)[:, None],
+            lambda modes: product(product(sums[modes], self.gram), sums[modes].T)[None],
+        )
 
     def growing(self) -> Moments:
         """With no measurement error: the moments of the first 1, 2… wells."""

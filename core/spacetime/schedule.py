@@ -22,6 +22,7 @@ from ..errors import InputError
 from ..language import tr
 from ..memory import require_memory
 from ..mesh import Mesh
+from ..products import product
 from ..progress import Progress, part, silent
 from ..variogram.model import checked_number
 from .model import SpaceTime
@@ -54,7 +55,9 @@ class _WindowPrior(Prior):
         self._among = k1 * among + k2, k3 * among
         varying, shared = k1 * towards + k2, k3 * towards
         self._grams = [
-            a.T @ b / len(calendar.estimates) for a in (varying, shared) for b in (varying, shared)
+            product(a.T, b) / len(calendar.estimates)
+            for a in (varying, shared)
+            for b in (varying, shared)
         ]
         self.noise = np.tile(self._space.noise, count)
         self.sites = self.drift = np.empty((len(self.noise), 0))

@@ -21,6 +21,7 @@ from ..language import tr
 from ..memory import require_memory
 from ..mesh import Mesh
 from ..points import SAME_PLACE, neighbour_distances, tiles
+from ..products import product
 from ..progress import Progress, part, silent, steps
 from ..threads import in_parallel, single_blas
 from ..trend import Polynomial
@@ -142,10 +143,8 @@ class SensorProblem(Problem):
             precision = np.cumsum(modes.constant**2)
 
             def solve(rows: Indices) -> Floats:
-                white = (
-                    self.model.space.covariance(self._nodes[rows], self.wells[order])
-                    @ modes.basis.T
-                )
+                cross = self.model.space.covariance(self._nodes[rows], self.wells[order])
+                white = product(cross, modes.basis.T)
                 explained, sums = (
                     own.cumsum(axis=1).reshape(1, -1) for own in (white**2, white * modes.constant)
                 )

@@ -22,6 +22,7 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..kriging.system import JITTER
 from ..late import linalg
+from ..products import product
 from .model import SpaceTime
 
 
@@ -149,19 +150,23 @@ class NoisyTiming:
     def variances(self, explained: Floats, precision: Floats, sums: Floats) -> Floats:
         found = np.full((self._count, explained.shape[1]), self._sill)
         for modes, estimates, e, phi, shared in self._windows:
-            found[estimates] -= (e * e).T @ explained[modes]
+            found[estimates] -= product((e * e).T, explained[modes])
             if self._coupled:
-                root = np.linalg.cholesky(np.eye(len(e)) + shared.T * precision[modes] @ shared)
+                root = np.linalg.cholesky(
+                    np.eye(len(e)) + product(shared.T * precision[modes], shared)
+                )
                 white = linalg.solve_triangular(root, np.hstack([shared.T, phi]), lower=True)
                 for index, estimate in enumerate(estimates):
-                    d = white[:, [len(e) + index]] - white[:, : len(e)] * e[:, index] @ sums[modes]
+                    d = white[:, [len(e) + index]] - product(
+                        white[:, : len(e)] * e[:, index], sums[modes]
+                    )
                     found[estimate] += (d * d).sum(axis=0) - phi[:, index] @ phi[:, index]
         return np.maximum(found, 0.0)
 
     def mean(self, moments: Moments) -> Floats:
         total = np.zeros(moments.explained.shape[1])
         for modes, _, e, phi, shared in self._windows:
-            total -= (e * e).sum(axis=1) @ moments.explained[modes]
+            total -= product((e * e).sum(axis=1), moments.explained[modes])
             if self._coupled:
                 weighted = shared.T * moments.precision[modes].T[:, None]
                 inverses = np.linalg.inv(np.eye(len(e)) + weighted @ shared)
