@@ -38,7 +38,11 @@ def test_the_workbench_from_the_sample_to_an_export(profile, tmp_path, language,
     (folder / "network.gpkg").unlink()
     program, *arguments = shlex.split((folder / "command.txt").read_text(encoding="utf-8"))
     assert program == "qgis_process" and profile.call(*arguments).returncode == 0
-    assert Layer(folder / "network.gpkg").rows == exported.rows and exported["selected"].sum() == 25
+    # The desktop and qgis_process may bind numpy to different BLAS libraries, which round apart.
+    assert Layer(folder / "network.gpkg").rows == [
+        pytest.approx(row, rel=1e-11) for row in exported.rows
+    ]
+    assert exported["selected"].sum() == 25
 
 
 def test_the_workbench_with_750_wells_and_interruptions(profile, tmp_path):
