@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
+from .progress import pieces
 
 _ROW_MAJOR, _AS_IS, _TRANSPOSED = 101, 111, 112
 # Fewer multiplications than this cost less than the call does.
 _SMALL = 30_000
+_LARGE = 10**10
 _ONE, _ZERO = ctypes.c_double(1.0), ctypes.c_double(0.0)
 
 
@@ -37,7 +39,16 @@ def shadowed_blas() -> Any | None:
 
 
 def product(a: Floats, b: Floats) -> Floats:
-    """`a @ b`."""
+    """`a @ b`; in pieces if it is so large that a cancel would have to wait."""
+    if a.ndim == b.ndim == 2 and len(a) * b.size > 2 * _LARGE:
+        found = np.empty((len(a), b.shape[1]))
+        for own in pieces(len(a), _LARGE // b.size):
+            found[own] = _whole(a[own], b)
+        return found
+    return _whole(a, b)
+
+
+def _whole(a: Floats, b: Floats) -> Floats:
     blas = shadowed_blas()
     if blas is None or not a.dtype == b.dtype == np.float64:
         return a @ b

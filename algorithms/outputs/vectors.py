@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -220,6 +221,10 @@ def _write_file(outputs: Outputs, path: Path, layer: _Layer) -> None:
     try:
         if writer.hasError() or not _fill(writer, layer, run.check, guarded):
             raise OSError(" ".join(writer.errorMessage().split())[:300])
+    except BaseException as error:
+        # Its frames would hold the file open, and Windows could not then remove it.
+        traceback.clear_frames(error.__traceback__)
+        raise
     finally:
         del writer  # closes the file
     if guarded:

@@ -12,11 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, Indices
+from ..kriging.large import WHOLE, bordered_inverse, filled
+from ..kriging.system import anchor_rows
 from ..language import tr
 from ..late import linalg
 from ..memory import require_memory
 from ..points import SAME_PLACE, neighbour_distances
 from ..products import product
+from ..progress import pieces
 from .prior import Prior
 from .problem import Problem
 
@@ -36,14 +39,16 @@ class _Parameter:
         self.terms = self.count + np.arange(prior.drift.shape[1])
         copies = self.count > 1 and neighbour_distances(prior.sites).min() <= SAME_PLACE
         noise = prior.noise + _JITTER * sill * (copies or prior.field.model.smooth)
-        self.matrix = np.block(
-            [
-                [prior.field.among(prior.sites, noise) / sill, prior.drift],
-                [prior.drift.T, np.zeros((len(self.terms),) * 2)],
-            ]
-        )
+        size = self.count + len(self.terms)
+        self.matrix = np.zeros((size, size))
+        for rows in pieces(self.count, 500_000 // size):
+            block = prior.field.model.covariance(prior.sites[rows], prior.sites)
+            block[:, rows] += np.diag(noise[rows])
+            self.matrix[rows] = np.hstack([block / sill, prior.drift[rows]])
+        self.matrix[self.count :, : self.count] = prior.drift.T
         scale = np.append(np.full(self.count, 1 / sill), np.ones(len(self.terms)))
-        self.gram = prior.gram() * scale * scale[:, None]
+        gram = prior.gram()
+        self.gram = filled(size, size, lambda rows: gram[rows] * scale * scale[rows, None])
         self.first = prior.mean_variance / sill
         if with_nodes:
             self.nodes = (
@@ -54,14 +59,28 @@ class _Parameter:
     def inverses(self, sets: Indices) -> tuple[Indices, Floats, Flags]:
         """For each row of wells: its rows of the matrix, their inverse, and whether it has one."""
         rows = np.hstack([sets, np.tile(self.terms, (len(sets), 1))])
-        matrices = self.matrix[rows[:, :, None], rows[:, None]]
+        matrices = _squares(self.matrix, rows)
         sound = np.ones(len(sets), dtype=bool)
         if len(self.terms) > 1:
             drift = self.drift[sets]
             moments = np.linalg.eigvalsh(drift.transpose(0, 2, 1) @ drift)
             sound = moments[:, 0] > 1e-10 * moments[:, -1]
             matrices[~sound] = np.eye(rows.shape[1])
-        return rows, np.linalg.inv(matrices), sound
+        if len(sets) > 1 or not sound[0] or rows.shape[1] <= WHOLE:
+            return rows, np.linalg.inv(matrices), sound
+        first = np.append(anchor_rows(self.drift[sets[0]]), np.flatnonzero(rows[0] >= self.count))
+        return rows, bordered_inverse(matrices[0], first)[None], sound
+
+
+def _squares(matrix: Floats, rows: Indices) -> Floats:
+    """The submatrix of each row of indices."""
+    if len(rows) > 1:
+        return matrix[rows[:, :, None], rows[:, None]]
+    return _square(matrix, rows[0])[None]
+
+
+def _square(matrix: Floats, rows: Indices) -> Floats:
+    return filled(len(rows), len(rows), lambda own: matrix[rows[own, None], rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +136,7 @@ class Subsets:
         means, at_nodes = np.zeros(len(sets)), np.zeros((len(sets), self.nodes))
         for own in self._parameters:
             rows, inverses, sound = own.inverses(sets)
-            explained = np.einsum("sij,sij->s", inverses, own.gram[rows[:, :, None], rows[:, None]])
+            explained = np.einsum("sij,sij->s", inverses, _squares(own.gram, rows))
             means += own.weight * np.where(sound, own.first - explained, np.inf)
             if self._worst:
                 cross = own.nodes[rows]
@@ -134,7 +153,7 @@ class Subsets:
         means, at_nodes = np.zeros(size), np.zeros((size, self.nodes))
         for own in self._parameters:
             rows, inverse, sound = (part[0] for part in own.inverses(network[None]))
-            mixed = product(inverse, own.gram[np.ix_(rows, rows)])
+            mixed = product(inverse, _square(own.gram, rows))
             precision = inverse.diagonal()[:size]
             needed = ~sound | (precision < 1e-10)  # without it the drift is not fixed
             precision = np.where(needed, 1.0, precision)
@@ -156,7 +175,7 @@ class Subsets:
             if len(fixed) < len(own.terms):
                 return 0.0
             rows, inverse, sound = (part[0] for part in own.inverses(fixed[None]))
-            cross, within = own.matrix[np.ix_(rows, loose)], own.gram[np.ix_(rows, rows)]
+            cross, within = own.matrix[np.ix_(rows, loose)], _square(own.gram, rows)
             weights = product(inverse, cross)
             half = product(weights.T, own.gram[np.ix_(rows, loose)] - product(within, weights) / 2)
             square = np.ix_(loose, loose)
@@ -176,7 +195,7 @@ class Subsets:
         values = np.zeros((size, self.count))
         for own, swaps in parts:
             within, cross = (
-                own.gram[np.ix_(swaps.rows, swaps.rows)],
+                _square(own.gram, swaps.rows),
                 own.gram[swaps.rows, : own.count],
             )
             left = cross - product(within, swaps.weights)

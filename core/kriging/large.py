@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from ..late import lapack
 from ..products import product
 from ..progress import pieces
 
-_WHOLE, _BLOCK, _PANEL = 2_000, 384, 1_024
+WHOLE, _BLOCK, _PANEL = 2_000, 384, 1_024
 
 
 def filled(rows: int, columns: int, part: Callable[[slice], Floats]) -> Floats:
@@ -26,7 +26,7 @@ def filled(rows: int, columns: int, part: Callable[[slice], Floats]) -> Floats:
 
 def inverse_root(matrix: Floats) -> Floats | None:
     """The inverse of the lower Cholesky factor, over the matrix; None if it has none."""
-    if len(matrix) <= _WHOLE:
+    if len(matrix) <= WHOLE:
         # The transpose is the same matrix in LAPACK's order, so nothing is copied.
         upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
         return None if failed else lapack.dtrtri(upper, overwrite_c=True)[0].T
@@ -51,7 +51,7 @@ def inverse_root(matrix: Floats) -> Floats | None:
 def column_products(matrix: Floats) -> Floats:
     """MᵀM. Rows in which a band of columns is all zero, as in a triangle, are skipped."""
     count = matrix.shape[1]
-    if count <= _WHOLE:
+    if count <= WHOLE:
         return product(matrix.T, matrix)
     products = np.empty((count, count))
     for own in pieces(count, _BLOCK):
@@ -60,3 +60,23 @@ def column_products(matrix: Floats) -> Floats:
             products[own, other] = block = product(rows[:, own].T, rows[:, other])
             products[other, own] = block.T
     return products
+
+
+def bordered_inverse(matrix: Floats, first: Indices) -> Floats:
+    """The inverse of a kriging matrix, over it, by Gauss-Jordan elimination in blocks.
+
+    The `first` rows are the drift terms and wells that fix them. What they leave is positive
+    definite, and so needs no pivoting.
+    """
+    rest = np.setdiff1d(np.arange(len(matrix)), first)
+    for block in [first] * bool(len(first)) + [rest[own] for own in pieces(len(rest), _BLOCK)]:
+        rows = matrix[block]
+        corner = np.linalg.inv(rows[:, block])
+        solved = product(corner, rows)
+        solved[:, block] = corner
+        for own in pieces(len(matrix), _PANEL):
+            columns = matrix[own, block]
+            matrix[own, block] = 0.0
+            matrix[own] -= product(columns, solved)
+        matrix[block] = solved
+    return matrix

@@ -58,7 +58,7 @@ class KrigingSystem:
         self.noise = np.zeros(len(sites)) if noise is None else noise
         self.drift = field.drift(sites)
         require_determined(self.drift)
-        self.anchors = _anchors(self.drift[:leading])
+        self.anchors = anchor_rows(self.drift[:leading])
         self.others = np.setdiff1d(np.arange(len(sites)), self.anchors)
         self._order = np.concatenate([self.anchors, self.others])
         self._to_anchors = np.linalg.inv(self.drift[self.anchors])
@@ -344,7 +344,7 @@ class KrigingSystem:
         return float(len(innovations) * np.log(innovations @ innovations)) + self.log_determinant
 
 
-def _anchors(drift: Floats) -> Indices:
+def anchor_rows(drift: Floats) -> Indices:
     """Well-spread rows, as many as there are terms."""
     if not drift.shape[1]:
         return np.arange(0)

@@ -1,5 +1,6 @@
 """What holds for every algorithm's outputs, shown on the main job."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -38,6 +39,29 @@ def test_cancelling_leaves_earlier_results_as_they_were(run, tmp_path, percent):
         "Cancelled", "designnetwork", feedback=feedback, **JOB, STOP_VALUE=50, **into(tmp_path)
     )
     assert contents(tmp_path) == before
+
+
+@pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="open files cannot be listed")
+def test_a_layer_cancelled_while_it_is_written_is_closed_first(run, tmp_path, monkeypatch):
+    """Windows cannot remove a file that is still open."""
+    from wellrank.algorithms.run import Run
+    from wellrank.core import Cancelled
+
+    remove, left_open = shutil.rmtree, []
+
+    def check(_):
+        if list(tmp_path.glob("*/mesh.gpkg")):
+            raise Cancelled("Cancelled")
+
+    def rmtree(folder, **options):
+        files = [os.path.realpath(own) for own in Path("/proc/self/fd").iterdir()]
+        left_open.append([own for own in files if own.startswith(str(folder))])
+        remove(folder, **options)
+
+    monkeypatch.setattr(Run, "check", check)
+    monkeypatch.setattr(shutil, "rmtree", rmtree)
+    run.fails("Cancelled", "designnetwork", **JOB, **into(tmp_path))
+    assert left_open and not any(left_open) and not contents(tmp_path)
 
 
 def test_a_late_failure_writes_nothing(run, tmp_path):

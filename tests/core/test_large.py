@@ -1,0 +1,51 @@
+"""The routes that thousands of wells take, in pieces made small enough to check."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from wellrank.core import Cancelled, Structure, Variogram, krige, products
+from wellrank.core.design import subsets
+from wellrank.core.design.evaluation import losses
+from wellrank.core.design.problem import Problem
+from wellrank.core.kriging import large
+from wellrank.core.progress import pulsing
+
+import reference
+
+RNG = np.random.default_rng(0)
+WELLS, NODES, VALUES = RNG.uniform(0, 1e4, (41, 2)), RNG.uniform(0, 1e4, (90, 2)), RNG.random(41)
+MODEL = Variogram([Structure("spherical", 2.0, 4000.0)], 0.3, trend="quadratic")
+
+
+@pytest.fixture(autouse=True)
+def small_pieces(monkeypatch):
+    for name, size in {"WHOLE": 8, "_BLOCK": 5, "_PANEL": 7}.items():
+        monkeypatch.setattr(large, name, size)
+    monkeypatch.setattr(subsets, "WHOLE", 8)
+    monkeypatch.setattr(products, "_LARGE", 3000)
+
+
+def test_kriging_is_that_of_a_direct_solve():
+    found = krige(WELLS, VALUES, MODEL, NODES)
+    assert_allclose(found.variance, reference.variances(MODEL, WELLS, NODES, 6), rtol=1e-10)
+
+
+@pytest.mark.parametrize(("mean", "terms"), [("known", 0), ("constant", 1), ("trend", 6)])
+def test_losses_are_those_of_direct_solves(mean, terms):
+    whole, *without = (
+        reference.variances(MODEL, np.delete(WELLS, gone, 0), NODES, terms).mean()
+        for gone in [[], *range(len(WELLS))]
+    )
+    found = losses(Problem(WELLS, NODES, [MODEL], mean=mean))
+    assert_allclose(found, 100 * (np.array(without) / whole - 1), rtol=1e-8)
+
+
+def test_a_large_product_can_be_cancelled():
+    def cancel():
+        raise Cancelled
+
+    matrix = np.ones((40, 40))
+    assert (products.product(matrix, matrix) == 40).all()
+    with pulsing(cancel), pytest.raises(Cancelled):
+        products.product(matrix, matrix)
