@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats, Indices
-from ..core.design.evaluation import error_statistics, losses
+from ..core.design.evaluation import losses
 from ..core.design.problem import Problem
 from ..core.design.ranking import rank_problem
 from ..core.design.selection import Rules
@@ -17,6 +17,7 @@ from ..core.grid import Area
 from ..core.language import listing, tr
 from ..core.mesh import Mesh
 from ..core.progress import Progress, steps
+from ..core.readings import no_usable_value
 from ..core.variogram.model import Variogram
 from .base import Algorithm
 from .form import TABLE, Form
@@ -124,7 +125,7 @@ class EvaluateNetwork(Algorithm):
             for own, step in steps(networks, run.progress(0.35, 0.45))
             if reference
         ]
-        area = Area.inside(boundary) if boundary else Area.around(mesh.nodes)
+        area = Area.of(mesh.nodes, boundary)
         found = Evaluation(
             wells, problem, networks, errors, losses(problem), reference, estimates, area, boundary
         )
@@ -140,7 +141,7 @@ class EvaluateNetwork(Algorithm):
         _write_errors(outputs, problem, networks, area, wells, run.progress(0.5, 0.8))
         if outputs.wanted("OUTPUT_REPORT"):
             write_evaluation_report(outputs, found, run.progress(0.8, 1.0))
-        mean, *_, worst = error_statistics(errors[-1, 0], mesh.weights)
+        mean, *_, worst = found.statistics[-1, 0]
         true = reference.statistics(estimates[-1])[0] if reference else np.nan
         return dict(
             zip(("MEAN_ERROR", "MAX_ERROR", "TRUE_ERROR"), map(finite_or_none, (mean, worst, true)))
@@ -168,9 +169,7 @@ def _networks(run: Run, wells: Wells, mesh: Mesh, models: Sequence[Variogram]) -
         ranks[order] = np.arange(len(order))
     order = np.argsort(ranks, kind="stable")[: min(int(sizes[-1]), int(np.isfinite(ranks).sum()))]
     if not len(order):
-        raise InputError(
-            tr("Field '{name}' has no usable value. Choose another field.", name=field)
-        )
+        raise no_usable_value(str(field))
     if large := [int(size) for size in sizes if size > len(order)]:
         run.warn(
             tr(

@@ -62,7 +62,7 @@ class Network:
 
     @cached_property
     def area(self) -> Area:
-        return Area.inside(self.boundary) if self.boundary else Area.around(self.problem.mesh.nodes)
+        return Area.of(self.problem.mesh.nodes, self.boundary)
 
     @property
     def total_variance(self) -> Floats:
@@ -84,6 +84,14 @@ def declare_coverage_definition(form: Form) -> None:
             "of those nodes times the wells that reach them. The 2019 thesis gives both."
         ),
         [tr("share"), tr("inverse")],
+    )
+
+
+def declare_well_weights(form: Form) -> None:
+    form.field(
+        "WEIGHT_FIELD",
+        tr("Weight of each well"),
+        tr("Above 1 favours a well, as for easy access; below 1 holds it back; 0 ranks it last."),
     )
 
 
@@ -114,11 +122,7 @@ def declare_ranking(form: Form, timed: bool = False) -> None:
     declare_limits(form)
     (declare_errors if timed else declare_problem)(form.advanced)
     form = form.advanced
-    form.field(
-        "WEIGHT_FIELD",
-        tr("Weight of each well"),
-        tr("Above 1 favours a well, as for easy access; below 1 holds it back; 0 ranks it last."),
-    )
+    declare_well_weights(form)
     form.number(
         "COVERAGE_WEIGHT",
         tr("Coverage weight W"),
@@ -160,6 +164,14 @@ def read_stop(run: Run) -> Callable[[Ranking], Indices]:
     return lambda ranking: ranking.first_reaching(**{rule: value})  # type: ignore[arg-type]
 
 
+def read_rules(run: Run, wells: Wells) -> Rules:
+    """The excluded wells are dropped from `wells`."""
+    keep, weights = read_candidates(run, wells), run.field("WEIGHT_FIELD")
+    budget = run.number("STOP_VALUE") if run.choice("STOP", STOPS) == "budget" else None
+    limits = read_limits(run, wells, read_costs(run, wells), budget)
+    return Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)), limits)
+
+
 def rank_network(
     run: Run,
     wells: Wells,
@@ -169,11 +181,7 @@ def rank_network(
     progress: Progress,
     problem_of: Callable[[Progress], Problem] | None = None,
 ) -> Network:
-    stop, keep = read_stop(run), read_candidates(run, wells)
-    weights = run.field("WEIGHT_FIELD")
-    budget = run.number("STOP_VALUE") if run.choice("STOP", STOPS) == "budget" else None
-    limits = read_limits(run, wells, read_costs(run, wells), budget)
-    rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)), limits)
+    stop, rules = read_stop(run), read_rules(run, wells)
     start = part(progress, 0.0, 0.3)
     problem = (
         problem_of(start)

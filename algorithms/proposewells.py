@@ -122,7 +122,7 @@ class ProposeWells(Algorithm):
         run.log(proposal_headline(proposal))
         before = np.arange(len(wells))
         after = proposal._ranking.order[: len(wells) + found]
-        total = 100 * (1 - proposal.rel_var[1:] / proposal.rel_var[0])
+        total = proposal._percent_falls
         columns = {
             "rank": Column(int, np.arange(1, found + 1)),
             "reduction": Column(float, proposal.reductions),
@@ -132,7 +132,7 @@ class ProposeWells(Algorithm):
         picked = after[len(wells) :] - len(wells)
         _write_sites(outputs, wells, offers, proposal.sites, picked, columns)
 
-        area = Area.inside(boundary) if boundary else Area.around(mesh.nodes)
+        area = Area.of(mesh.nodes, boundary)
         allowed = replace(area, covers=lambda p: area.covers(p) & ~contains(barred, p))
         reduction, crs = ReductionMap(problem, before), wells.plane.crs
         write_rasters(

@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core.design.selection import Rules
 from ..core.language import tr
 from ..core.spacetime.schedule import plan
 from .base import Algorithm
 from .form import Form
 from .inputs.calendar import declare_calendar, read_sensor_problem, read_sensor_wells, start_day
-from .inputs.limits import read_costs, read_limits
 from .inputs.mesh import declare_mesh, read_mesh
-from .inputs.problem import declare_candidates, declare_errors, read_candidates
+from .inputs.problem import declare_candidates, declare_errors
 from .inputs.records import declare_spacetime, read_spacetime
 from .inputs.wells import declare_wells
-from .network import STOPS, read_stop
+from .network import STOPS, declare_well_weights, read_rules, read_stop
 from .outputs import styles
 from .outputs.schedule_report import schedule_headline, write_schedule_report
 from .outputs.staging import Outputs
@@ -69,14 +67,7 @@ class ScheduleSampling(Algorithm):
             tr("Visits are then chosen by how much they lower the error for their cost."),
         )
         declare_candidates(form)
-        form.advanced.field(
-            "WEIGHT_FIELD",
-            tr("Weight of each well"),
-            tr(
-                "Above 1 favours a well, as for easy access; below 1 holds it back; 0 ranks it "
-                "last."
-            ),
-        )
+        declare_well_weights(form.advanced)
         declare_errors(form.advanced)
         form.layer_output(
             "OUTPUT",
@@ -94,11 +85,7 @@ class ScheduleSampling(Algorithm):
         model, wells = read_spacetime(run), read_sensor_wells(run)
         read_stop(run)  # checks the value
         rule, value = run.choice("STOP", STOPS), run.number("STOP_VALUE")
-        keep, weights = read_candidates(run, wells), run.field("WEIGHT_FIELD")
-        limits = read_limits(
-            run, wells, read_costs(run, wells), value if rule == "budget" else None
-        )
-        rules = Rules(keep, wells.amounts(weights, 1.0) if weights else np.ones(len(wells)), limits)
+        rules = read_rules(run, wells)
         problem = read_sensor_problem(
             run, wells, read_mesh(run, wells.plane), model, run.progress(0.05, 0.15)
         )

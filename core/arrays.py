@@ -1,4 +1,4 @@
-"""Array types, and the checks that turn a caller's sequences into them."""
+"""Array types, the checks that turn a caller's sequences into them, and samples of their rows."""
 
 from __future__ import annotations
 
@@ -82,3 +82,13 @@ def as_flags(values: ArrayLike | None, count: int, what: str) -> Flags:
             )
         )
     return flags
+
+
+def evenly_chosen(count: int, most: int) -> Indices:
+    """At most so many of `count` rows, from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
+
+
+def randomly_chosen(count: int, most: int) -> Indices:
+    """At most so many of `count` rows, in order, and the same in every run."""
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])

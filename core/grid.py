@@ -35,6 +35,10 @@ class Area:
         return cls(*polygons.bounds(boundary), lambda points: polygons.contains(boundary, points))
 
     @classmethod
+    def of(cls, nodes: Floats, boundary: Sequence[polygons.Polygon] | None) -> Area:
+        return cls.inside(boundary) if boundary else cls.around(nodes)
+
+    @classmethod
     def around(cls, nodes: Floats) -> Area:
         """The cells of a regular mesh; for scattered nodes, their hull with a margin."""
         places = np.unique(nodes[:, 0] + 1j * nodes[:, 1])  # far faster than by rows

@@ -41,9 +41,7 @@ class Readings:
 
     def require_values(self) -> None:
         if not len(self):
-            raise InputError(
-                tr("Field '{name}' has no usable value. Choose another field.", name=self.name)
-            )
+            raise no_usable_value(self.name)
 
     def on_scale(self, transform: str) -> Floats:
         if transform == "none":
@@ -58,3 +56,7 @@ class Readings:
                 )
             )
         return np.log(self.values)
+
+
+def no_usable_value(name: str) -> InputError:
+    return InputError(tr("Field '{name}' has no usable value. Choose another field.", name=name))

@@ -38,7 +38,7 @@ class DataStep(QWidget):
     def __init__(self, session: Session, canvas: Any) -> None:
         super().__init__()
         self._session, self._canvas = session, canvas
-        self.layer, self.field = layer_box("PointLayer", True), QgsFieldComboBox()
+        self.layer, self.field = layer_box("PointLayer"), QgsFieldComboBox()
         self.field.setAllowEmptyFieldName(True)
         self.field.setSizeAdjustPolicy(self.layer.sizeAdjustPolicy())
         self.logarithm, self.shape = QCheckBox(tr("Logarithms")), QComboBox()

@@ -14,7 +14,7 @@ class MeshStep(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.boundary, self.given = layer_box("PolygonLayer", True), layer_box("PointLayer", True)
+        self.boundary, self.given = layer_box("PolygonLayer"), layer_box("PointLayer")
         self.spacing, self.summary = QDoubleSpinBox(), plain_label()
         self.spacing.setRange(0, 1e6)
         self.spacing.setDecimals(0)

@@ -181,11 +181,11 @@ class Dial(QWidget):
         self.moved.emit(value)
 
 
-def layer_box(kind: str, optional: bool) -> Any:
+def layer_box(kind: str) -> Any:
     """The project's layers of one kind: "PointLayer" or "PolygonLayer"."""
     box = QgsMapLayerComboBox()
     box.setFilters(getattr(getattr(Qgis, "LayerFilter", QgsMapLayerProxyModel.Filter), kind))
-    box.setAllowEmptyLayer(optional)
+    box.setAllowEmptyLayer(True)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(8)
     return box

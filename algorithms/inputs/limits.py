@@ -11,6 +11,7 @@ from ...core.design.selection import Limits
 from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.polygons import contains
+from ...core.readings import no_usable_value
 from ..form import POLYGONS, Form
 from ..run import Run
 from .layers import Table, polygons_of
@@ -59,9 +60,7 @@ def read_costs(run: Run, wells: Wells) -> Floats | None:
         return None
     costs = wells.amounts(field, None)
     if (blank := np.isnan(costs)).all():
-        raise InputError(
-            tr("Field '{name}' has no usable value. Choose another field.", name=field)
-        )
+        raise no_usable_value(field)
     if blank.any():
         costs[blank] = highest = float(np.nanmax(costs))
         run.warn(

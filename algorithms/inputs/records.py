@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime
 
-from ...core import modelfile
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.language import listing, tr
 from ...core.points import members
-from ...core.spacetime import files
+from ...core.spacetime.files import load_spacetime
 from ...core.spacetime.model import SpaceTime
 from ..form import POINTS, Form
 from ..run import Run
@@ -62,8 +61,7 @@ def declare_spacetime(form: Form) -> None:
 
 
 def read_spacetime(run: Run) -> SpaceTime:
-    with modelfile.reading(run.file("VARIOGRAM"), [files.FORMAT]) as content:
-        return files.spacetime_from(content, run.warn)
+    return load_spacetime(run.file("VARIOGRAM"), run.warn)
 
 
 def read_rows(run: Run, wells: Wells) -> Rows:

@@ -15,6 +15,7 @@ from ..inputs.targets import Targets, read_area
 from ..inputs.wells import Wells
 from .rasters import Raster, declare_cell_size, write_rasters
 from .staging import Outputs
+from .variogram_report import transformed_name
 from .vectors import Column
 
 
@@ -35,7 +36,7 @@ def declare_estimates(form: Form) -> None:
 
 
 def estimate_rasters(names: Sequence[str], transform: str) -> list[Raster]:
-    scaled = [f"ln({name})" if transform == "log" else name for name in names]
+    scaled = [transformed_name(name, transform) for name in names]
     return [
         Raster("OUTPUT_ESTIMATE", names, "value", on_top=True),
         Raster("OUTPUT_VARIANCE", [tr("variance of {name}", name=name) for name in scaled]),

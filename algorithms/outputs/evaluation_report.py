@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Indices
+from ...core.arrays import Floats, Indices, evenly_chosen
 from ...core.design.evaluation import error_statistics
 from ...core.design.problem import Problem
 from ...core.grid import Area, Grid
@@ -63,7 +63,7 @@ def write_evaluation_report(outputs: Outputs, found: Evaluation, progress: Progr
     report.answer(evaluation_headline(found))
     alarm_of_no_structure(report, models)
     grid = Grid.over(found.area, cells_across=200)
-    shown = np.unique(np.linspace(len(found.networks) - 1, 0, _MOST_MAPS).round().astype(int))
+    shown = evenly_chosen(len(found.networks), _MOST_MAPS)
     networks = [found.networks[index] for index in shown]
     maps = np.sqrt(
         [

@@ -21,6 +21,7 @@ from ..inputs.wells import Wells
 from . import palette, plots
 from .report import Report
 from .staging import Outputs
+from .variogram_report import transformed_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,7 @@ class Explored:
 
     @property
     def scale_name(self) -> str:
-        name = self.readings.name
-        return f"ln({name})" if self.transform == "log" else name
+        return transformed_name(self.readings.name, self.transform)
 
 
 def statistic_labels() -> list[str]:

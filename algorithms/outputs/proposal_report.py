@@ -26,7 +26,7 @@ def proposal_headline(proposal: Proposal) -> str:
     return tr(
         "New wells at these sites ({count}) would lower the error variance by {percent}%.",
         count=len(proposal.sites),
-        percent=f"{100 * (1 - proposal.rel_var[-1] / proposal.rel_var[0]):.1f}",
+        percent=f"{proposal._percent_falls[-1]:.1f}",
     )
 
 
@@ -80,7 +80,7 @@ def write_proposal_report(
     table = wells.table
     digits = 6 if table.crs.isGeographic() else 0
     places = wells.plane.leave(sites, table.crs, table.name)
-    total = 100 * (1 - proposal.rel_var[1:] / proposal.rel_var[0])
+    total = proposal._percent_falls
     report.table(
         [
             tr("Rank"),

@@ -20,7 +20,11 @@ from .report import Report
 
 def scale_name(model: Variogram) -> str:
     """The variable's name, on the scale that its variances are on."""
-    return f"ln({model.name})" if model.transform == "log" else model.name
+    return transformed_name(model.name, model.transform)
+
+
+def transformed_name(name: str, transform: str) -> str:
+    return f"ln({name})" if transform == "log" else name
 
 
 def alarm_of_no_structure(report: Report, models: Sequence[Variogram]) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, evenly_chosen
 from ..covariance import Drift, RandomField
 from ..kriging.system import KrigingSystem
 from ..points import group_labels, tiles
@@ -93,7 +93,7 @@ class Likelihood:
         places = sites[np.unique(wells, return_index=True)[1]]
         size = max(_READINGS_IN_A_GROUP * len(places) // len(sites), _FEWEST_IN_A_GROUP)
         groups = tiles(places, -(-len(places) // -(-len(places) // size)))
-        chosen = np.unique(np.linspace(0, len(groups) - 1, _MOST_GROUPS).round().astype(int))
+        chosen = evenly_chosen(len(groups), _MOST_GROUPS)
         self._groups: list[Indices] = [np.flatnonzero(np.isin(wells, groups[i])) for i in chosen]
         self._sites, self._values, self._variables = sites, values, variables
         self._drift = drift if len(groups) == 1 else no_drift

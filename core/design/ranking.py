@@ -147,6 +147,14 @@ def whole_number(value: object, what: str) -> int:
     return int(number)
 
 
+def cost_limits(count: int, costs: ArrayLike | None, budget: float | None) -> Limits:
+    """With a budget and no costs, each of the `count` wells costs 1."""
+    return Limits(
+        None if costs is None and budget is None else as_amounts(costs, count, "costs", 1),
+        np.inf if budget is None else checked_number(budget, "budget"),
+    )
+
+
 def rank_problem(
     problem: Problem, rules: Rules, max_rank: int | None = None, progress: Progress = silent
 ) -> Ranking:
@@ -226,12 +234,11 @@ def rank_wells(
         raise InputError(
             tr("'{what}' must have {count} values, one for each point.", what="zones", count=count)
         )
-    limits = Limits(
-        None if costs is None and budget is None else as_amounts(costs, count, "costs", 1),
-        np.inf if budget is None else checked_number(budget, "budget"),
-        checked_number(min_spacing, "min_spacing"),
-        None if zones is None else np.unique(zones, return_inverse=True)[1],
-        whole_number(zone_minimum, "zone_minimum"),
+    limits = replace(
+        cost_limits(count, costs, budget),
+        spacing=checked_number(min_spacing, "min_spacing"),
+        zones=None if zones is None else np.unique(zones, return_inverse=True)[1],
+        zone_minimum=whole_number(zone_minimum, "zone_minimum"),
     )
     weights = as_amounts(well_weights, count, "well_weights", 1)
     rules = Rules(as_flags(keep, count, "keep"), weights, limits)

@@ -45,6 +45,11 @@ class Proposal:
         """R of each site, once those before it are drilled."""
         return 1.0 - self.rel_var[1:] / self.rel_var[:-1]
 
+    @property
+    def _percent_falls(self) -> Floats:
+        """From the first site, the first two, and so on."""
+        return 100 * (1 - self.rel_var[1:] / self.rel_var[0])
+
     def reduction_at(self, points: ArrayLike, progress: Progress = silent) -> Floats:
         """R(x): the relative fall in the objective from one more well, before any is drilled."""
         problem, network = self._ranking._problem, np.arange(self._existing)

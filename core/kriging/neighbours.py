@@ -41,6 +41,13 @@ class Neighbourhood:
         everything = self.count == 0 or self.count >= readings
         return everything and math.isinf(self.radius) and self.least < readings
 
+    def packed(self, found: Indices, none: int) -> Indices:
+        """The rows as a `Finder` gives them. One with too few readings holds only `none`."""
+        neighbours = np.sort(found, axis=1)
+        counts = (neighbours < none).sum(axis=1)
+        neighbours[counts < self.least] = none
+        return neighbours[:, : max(int(counts.max()), 1)]
+
 
 class Finder(Protocol):
     def __call__(self, targets: Floats, barred: tuple[Indices, Indices] | None = None) -> Indices:
@@ -85,7 +92,4 @@ class Search:
                 own = np.append(barred[1], -1)[nearest] == barred[0][:, None]
                 nearest[own | (np.cumsum(~own, axis=1) > count)] = none
             found.append(nearest)
-        neighbours = np.sort(np.hstack(found), axis=1)
-        counts = (neighbours < none).sum(axis=1)
-        neighbours[counts < rule.least] = none
-        return neighbours[:, : max(int(counts.max()), 1)]
+        return rule.packed(np.hstack(found), none)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, evenly_chosen
 from ..covariance import RandomField
 from ..errors import InputError
 from ..explore import beyond_fences
@@ -22,7 +22,7 @@ from ..readings import Readings
 from ..threads import single_blas
 from ..trend import TRENDS, Polynomial, coefficients, trend_label
 from ..variogram.choices import choose_transform
-from ..variogram.fit import VariogramFit, fit_series, fixed_from
+from ..variogram.fit import UNSCALED, VariogramFit, fit_series, fixed_from
 from ..variogram.leastsquares import Classes, Fixed, fit_shapes
 from ..variogram.model import Evidence, Variogram, require_choice
 from ..variogram.series import FEWEST_WELLS, Options, prepare, require_fittable, scale_and_trend
@@ -35,7 +35,6 @@ _MOST_SNAPSHOTS, _TREND_SHARE = 5, 0.1
 # The part of the smaller sill that differs from well to well and also changes with time.
 _INTERACTIONS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.97, 1.0)
 _WELLS_IN_A_PATCH, _READINGS_IN_A_PATCH, _MOST_PATCHES = 20, 300, 12
-_UNSCALED = (0.6, 1.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +180,7 @@ def _snapshots(records: Records, left: Floats) -> list[Readings]:
             break
         width *= 2
     maps = [own for own in maps if len(own) >= max(0.85 * fullest, FEWEST_WELLS)]
-    chosen = np.unique(np.linspace(0, len(maps) - 1, _MOST_SNAPSHOTS).round().astype(int))
+    chosen = evenly_chosen(len(maps), _MOST_SNAPSHOTS)
     return [
         Readings.of(records.points[records.well[maps[i]]], left[maps[i]], records.name)
         for i in chosen
@@ -234,7 +233,7 @@ def _patches(records: Records) -> list[Indices]:
         rows = np.flatnonzero(np.isin(records.well, wells))
         rows = rows[np.argsort(records.days[rows], kind="stable")]
         patches += np.array_split(rows, math.ceil(len(rows) / _READINGS_IN_A_PATCH))
-    chosen = np.unique(np.linspace(0, len(patches) - 1, _MOST_PATCHES).round().astype(int))
+    chosen = evenly_chosen(len(patches), _MOST_PATCHES)
     return [patches[index] for index in chosen if len(patches[index]) > 2]
 
 
@@ -272,7 +271,7 @@ def _joined(
         return min(trials, key=lambda trial: trial[0])
 
     _, msse, best = likeliest(model.time, part(progress, 0.0, 0.5))
-    if scalable and model.time.evidence and not _UNSCALED[0] <= msse <= _UNSCALED[1]:
+    if scalable and model.time.evidence and not UNSCALED[0] <= msse <= UNSCALED[1]:
         time = replace(model.time.scaled(msse), evidence=replace(model.time.evidence, scale=msse))
         best = likeliest(time, part(progress, 0.5, 1.0))[2]
         notes.append(

@@ -115,7 +115,4 @@ class RecordSearch:
         found = np.take_along_axis(
             np.where(usable, rows, none), nearest[..., : self._dates], axis=2
         )
-        neighbours = np.sort(found.reshape(len(targets), -1), axis=1)
-        counts = (neighbours < none).sum(axis=1)
-        neighbours[counts < rule.least] = none
-        return neighbours[:, : max(int(counts.max()), 1)]
+        return rule.packed(found.reshape(len(targets), -1), none)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, randomly_chosen
 from ..points import members
 from ..progress import Progress, steps
 from ..variogram.sample import FEWEST_PAIRS, SampleVariogram, lag_classes
@@ -29,13 +29,9 @@ class SampleSurface:
     pairs: Floats
 
 
-def _thinned(count: int, most: int) -> Indices:
-    return np.sort(np.random.default_rng(0).permutation(count)[:most])
-
-
 def temporal_sample(records: Records, left: Floats, progress: Progress) -> SampleVariogram:
     """From pairs of readings at one well, in classes that widen with the lag."""
-    groups = [rows[_thinned(len(rows), _MOST_AT_A_WELL)] for rows in members(records.well)]
+    groups = [rows[randomly_chosen(len(rows), _MOST_AT_A_WELL)] for rows in members(records.well)]
     longest = max(float(np.ptp(records.days[rows])) for rows in groups)
     short = max(len(rows) for rows in groups) < 8
     edges = np.append(0.0, np.append(2.0 ** np.arange(-6, 0), np.arange(1, 13))) / 12
@@ -62,7 +58,7 @@ def temporal_sample(records: Records, left: Floats, progress: Progress) -> Sampl
 def sample_surface(
     records: Records, left: Floats, distance_edges: Floats, time_edges: Floats, progress: Progress
 ) -> SampleSurface:
-    rows = _thinned(len(records), _MOST_READINGS)
+    rows = randomly_chosen(len(records), _MOST_READINGS)
     (x, y, days), values = records.sites[rows].T, left[rows]
     shape = len(distance_edges), len(time_edges) - 1
     sums = np.zeros((4, shape[0] * shape[1]))

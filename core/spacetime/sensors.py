@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Flags, Floats, Indices, as_amounts, as_flags
+from ..arrays import Flags, Floats, Indices, as_flags
 from ..covariance import RandomField
 from ..design.prior import Prior
 from ..design.problem import Problem
-from ..design.ranking import Ranking, rank_problem
-from ..design.selection import Limits, Rules, State
+from ..design.ranking import Ranking, cost_limits, rank_problem
+from ..design.selection import Rules, State
 from ..errors import InputError
 from ..grid import Surface
 from ..kriging.system import JITTER
@@ -25,7 +24,6 @@ from ..products import product
 from ..progress import Progress, part, silent, steps
 from ..threads import in_parallel, single_blas
 from ..trend import Polynomial
-from ..variogram.model import checked_number
 from .kriging import as_times
 from .model import SpaceTime
 from .modes import ModeFilter, NetworkModes, Space
@@ -207,11 +205,7 @@ class _SensorState:
 def rules_of(
     count: int, keep: ArrayLike | None, costs: ArrayLike | None, budget: float | None
 ) -> Rules:
-    limits = Limits(
-        None if costs is None and budget is None else as_amounts(costs, count, "costs", 1)
-    )
-    if budget is not None:
-        limits = replace(limits, budget=checked_number(budget, "budget"))
+    limits = cost_limits(count, costs, budget)
     return Rules(as_flags(keep, count, "keep"), np.ones(count), limits)
 
 

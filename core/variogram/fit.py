@@ -19,7 +19,7 @@ from .series import Options, Series, prepare
 from .trust import model_warnings
 
 # Left-out wells flatter a model fitted to them, so errors that are too small get less slack.
-_UNSCALED = (0.6, 1.1)
+UNSCALED = (0.6, 1.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def fit_series(
     notes, msse, scale = [*notes, *choice.notes], choice.chosen.score.msse, 1.0
     sills_free = not options.fixed.nugget and options.fixed.partial_sill is None
     # A robust fit is asked for in order to ignore the very errors that would set the scale.
-    if sills_free and not options.robust and not _UNSCALED[0] <= msse <= _UNSCALED[1]:
+    if sills_free and not options.robust and not UNSCALED[0] <= msse <= UNSCALED[1]:
         scale = msse
         notes.append(
             tr(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices
+from ..arrays import Flags, Floats, Indices, randomly_chosen
 from ..errors import InputError
 from ..explore import beyond_fences
 from ..language import tr
@@ -86,15 +86,11 @@ def scale_and_trend(
         transform, reason = choose_transform(readings.values)
         notes.append(reason)
     if trend is None:
-        rows = _sampled(np.lexsort(readings.points.T))
+        rows = np.lexsort(readings.points.T)[randomly_chosen(len(readings), _MOST_PAIRED)]
         points, scaled = readings.points[rows], readings.on_scale(transform)[rows]
         trend, reason = choose_trend(points, scaled, float(lag_edges(points)[-1]))
         notes.append(reason)
     return transform, trend, notes
-
-
-def _sampled(rows: Indices) -> Indices:
-    return rows[np.sort(np.random.default_rng(0).permutation(len(rows))[:_MOST_PAIRED])]
 
 
 def detrended(points: Floats, values: Floats, trend: str, name: str) -> Floats:
@@ -126,7 +122,7 @@ def prepare(readings: Readings, options: Options, progress: Progress = silent) -
         notes.append(tr("Outliers left out of the fit: {count}.", count=int(outlying.sum())))
 
     count = options.lag_count and int(options.lag_count)
-    rows = _sampled(np.arange(len(points)))
+    rows = randomly_chosen(len(points), _MOST_PAIRED)
     if len(rows) < len(points):
         notes.append(
             tr("The sample variogram uses {count} of the wells, at random.", count=len(rows))

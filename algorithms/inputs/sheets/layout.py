@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ....core.errors import InputError
 from ....core.language import listing, tr
-from ..names import typed, with_role
+from ..names import guess, typed
 from ..numbers import cell_text, is_numeric, plain
 from .delimited import Rows, decode, text_rows
 from .workbook import workbook_sheets
@@ -106,7 +106,7 @@ def coordinate_columns(names: Sequence[str], hints: Hints) -> tuple[str, str] | 
     pairs = [("x", "y"), ("longitude", "latitude")]
     for roles in pairs[::-1] if hints.degrees else pairs:
         x, y = (
-            typed(names, given) if given else next(iter(with_role(names, role)), None)
+            typed(names, given) if given else guess(names, role)
             for given, role in zip((hints.x, hints.y), roles)
         )
         if x and y and x != y:

@@ -19,6 +19,7 @@ from xml.parsers import expat
 
 from ....core.errors import InputError
 from ....core.language import tr
+from ..dates import EXCEL_EPOCH
 from .delimited import Rows
 
 _LARGEST_PART = 2_000_000_000
@@ -114,7 +115,7 @@ def _xlsx(archive: zipfile.ZipFile, check: Check) -> dict[str, Rows]:
     targets = {n.attributes["Id"]: posixpath.join("/xl", n.attributes["Target"]) for n in links}
     book = read("xl/workbook.xml", "sheet", "workbookPr")
     from_1904 = any(node.attributes.get("date1904") in ("1", "true") for node in book)
-    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+    epoch = datetime(1904, 1, 1) if from_1904 else EXCEL_EPOCH
     strings = [_rich_text(node) for node in read("xl/sharedStrings.xml", "si")]
     styles = read("xl/styles.xml", "numFmts", "cellXfs")
     codes = {
