@@ -42,21 +42,20 @@ def sketch(history: History, well: int, *, title: str, limit: float, downwards: 
 
     `limit` is NaN if there is none. A depth is drawn `downwards`.
     """
-    rows: Indices = np.arange(len(history))[history.span(well)]
-    if not len(rows):
+    span = history.span(well)
+    if not history.counts[well]:
         return ""
-    values = np.where(history.nondetect, history.detection_limits, history.values)
-    rows = _thinned(
-        rows, values, min(max(_ALL_POINTS // history.size, _FEWEST_POINTS), _MOST_POINTS)
-    )
-    days, extremes = history.days[rows], np.append(values[rows], limit)
+    nondetect = history.nondetect[span]
+    values = np.where(nondetect, history.detection_limits[span], history.values[span])
+    rows = _thinned(values, min(max(_ALL_POINTS // history.size, _FEWEST_POINTS), _MOST_POINTS))
+    days, extremes = history.days[span][rows], np.append(values[rows], limit)
     top, bottom = np.nanmax(extremes), np.nanmin(extremes)
     if downwards:
         top, bottom = bottom, top
     x = _scaled(days, days[0], days[-1], _LEFT + 4, _RIGHT - 4)
     *y, limit_y = _scaled(np.nan_to_num(extremes), top, bottom, _TOP, _BOTTOM)
     points = [f"{across} {down}" for across, down in zip(x, y)]
-    below = history.nondetect[rows]
+    below = nondetect[rows]
     parts = [
         f'<path d="M{"L".join(points)}" fill="none" stroke="{palette.BLUE}"/>',
         _dots([point for point, is_below in zip(points, below) if not is_below], palette.BLUE),
@@ -73,8 +72,9 @@ def sketch(history: History, well: int, *, title: str, limit: float, downwards: 
     return "".join(parts)
 
 
-def _thinned(rows: Indices, values: Floats, most: int) -> Indices:
+def _thinned(values: Floats, most: int) -> Indices:
     """The first, the last, and the lowest and highest of each stretch, so that no peak is lost."""
+    rows = np.arange(len(values))
     if len(rows) <= most:
         return rows
     stretches = np.array_split(rows, most // 2 - 1)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kriging import anchor_rows
-from ..runtime import Floats, evenly_chosen, lapack, linalg, pieces, product
+from ..runtime import Floats, evenly_chosen, inverse_cholesky, linalg, pieces, product
 from ..space import determined
 from ..variogram import Variogram
 
@@ -77,6 +77,4 @@ def _inverse_root(model: Variogram, points: Floats) -> Floats | None:
     for rows in pieces(len(points), 64):
         block = model.covariance(points[rows], points[: rows.stop])
         np.add(block, _CONSTANT, out=matrix[rows, : rows.stop], casting="same_kind")
-    # The transpose is the same matrix in LAPACK's order, so nothing is copied.
-    upper, failed = lapack.spotrf(matrix.T, overwrite_a=True)
-    return None if failed else lapack.strtri(upper, overwrite_c=True)[0].T
+    return inverse_cholesky(matrix)

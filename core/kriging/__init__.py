@@ -22,7 +22,6 @@ from .large import (
     filled,
     inverse,
     inverse_root,
-    mirrored,
     symmetric_inverse,
 )
 from .local import LocalVariance
@@ -62,7 +61,6 @@ __all__ = [
     "largest_variances",
     "leave_one_out",
     "mean_and_largest_variances",
-    "mirrored",
     "neighbourhood_of",
     "symmetric_inverse",
     "untransformed",

@@ -10,9 +10,12 @@ from ..runtime import (
     Floats,
     Indices,
     check_cancelled,
+    inverse_cholesky,
     lapack,
     lower_product,
+    mirrored,
     pieces,
+    positive_inverse,
     product,
     upper_products,
 )
@@ -36,9 +39,7 @@ def filled(rows: int, columns: int, part: Callable[[slice], Floats]) -> Floats:
 def inverse_root(matrix: Floats) -> Floats | None:
     """The inverse of the lower Cholesky factor, over the matrix; None if it has none."""
     if len(matrix) <= WHOLE:
-        # The transpose is the same matrix in LAPACK's order, so nothing is copied.
-        upper, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
-        return None if failed else lapack.dtrtri(upper, overwrite_c=True)[0].T
+        return inverse_cholesky(matrix)
     for rows in pieces(len(matrix), min(_BLOCK, _LARGEST_STEP // len(matrix) ** 2 + 1)):
         done = rows.start
         root = matrix[:done, :done]
@@ -68,10 +69,8 @@ def symmetric_inverse(matrix: Floats, readings: int) -> Floats:
     """
     if readings < _FEWEST_SYMMETRIC:
         return inverse(matrix)
-    upper, failed = lapack.dpotrf(matrix[:readings, :readings].T)
-    if failed:
+    if (precision := positive_inverse(matrix[:readings, :readings].copy())) is None:
         return inverse(matrix)
-    precision = mirrored(lapack.dpotri(upper, overwrite_c=True)[0]).T
     if readings == len(matrix):
         return precision
     drift = matrix[:readings, readings:]
@@ -79,14 +78,6 @@ def symmetric_inverse(matrix: Floats, readings: int) -> Floats:
     corner = inverse(matrix[readings:, readings:] - product(drift.T, solved))
     side = product(solved, -corner)
     return np.block([[precision - product(side, solved.T), side], [side.T, corner]])
-
-
-def mirrored(matrix: Floats) -> Floats:
-    """The matrix, with its upper triangle copied over its lower one."""
-    for rows in pieces(len(matrix), 128):
-        matrix[rows, rows] = np.triu(matrix[rows, rows]) + np.triu(matrix[rows, rows], 1).T
-        matrix[rows.stop :, rows] = matrix[rows, rows.stop :].T
-    return matrix
 
 
 def column_products(matrix: Floats) -> Floats:

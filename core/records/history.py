@@ -22,7 +22,7 @@ from ..runtime import (
     checked_number,
     tr,
 )
-from ..space import Readings, first_rows, group_labels, group_means, place_labels
+from ..space import Readings, first_rows, group_labels, place_labels
 from .observations import Observations, selects_all
 from .periods import YEAR, Periods
 
@@ -138,7 +138,7 @@ class History:
         """The number of wells."""
         return len(self.points)
 
-    @property
+    @cached_property
     def nondetect(self) -> Flags:
         return ~np.isnan(self.detection_limits)
 
@@ -202,10 +202,15 @@ class History:
 
     def first(self, by_reading: Floats) -> Floats:
         """Each well's first; NaN if it was never read."""
-        return np.where(self.counts > 0, np.append(by_reading, np.nan)[self.starts[:-1]], np.nan)
+        return self._at_rows(by_reading, self.starts[:-1])
 
     def last(self, by_reading: Floats) -> Floats:
-        return np.where(self.counts > 0, np.append(by_reading, np.nan)[self.starts[1:] - 1], np.nan)
+        return self._at_rows(by_reading, self.starts[1:] - 1)
+
+    def _at_rows(self, by_reading: Floats, rows: Indices) -> Floats:
+        by_well, was_read = np.full(self.size, np.nan), self.counts > 0
+        by_well[was_read] = by_reading[rows[was_read]]
+        return by_well
 
     def sums(self, by_reading: Floats | Flags) -> Floats:
         """Each well's sum."""
@@ -216,13 +221,24 @@ class History:
         if not len(self):
             return self
         check_cancelled()
-        new = np.append(True, (np.diff(self.well) != 0) | (np.diff(slots) != 0))
-        labels = np.cumsum(new) - 1
+        firsts = self.run_starts(slots)
         return replace(
-            self.where(np.flatnonzero(new)),
-            days=group_means(labels, self.days),
-            values=group_means(labels, self.values),
+            self.where(firsts),
+            days=run_means(firsts, self.days),
+            values=run_means(firsts, self.values),
         )
+
+    def run_starts(self, slots: Indices) -> Indices:
+        """The first reading of each well in each slot."""
+        is_first = np.ones(len(self), dtype=bool)
+        np.not_equal(slots[1:], slots[:-1], out=is_first[1:])
+        is_first[self.starts[:-1][self.counts > 0]] = True
+        return np.flatnonzero(is_first)
+
+    @cached_property
+    def stepped(self) -> History:
+        """One reading for each well and step of its `periods`."""
+        return self.means(self.periods.steps.of(self.days))
 
     def averaged(self, period: float | None) -> History:
         """One reading for each place and `period` of days, as kriging needs.
@@ -264,7 +280,7 @@ class History:
         table[self.well, columns] = self.values
         return table
 
-    @property
+    @cached_property
     def end(self) -> float:
         """The day of the last reading, unless one or two lie years beyond all the others."""
         lasts = np.sort(self.last(self.days)[self.counts > 0])
@@ -305,6 +321,11 @@ class History:
     @property
     def below(self) -> Flags:
         return self.nondetect
+
+
+def run_means(firsts: Indices, values: Floats) -> Floats:
+    """The mean of the values from each of the `firsts` up to the next."""
+    return np.asarray(np.add.reduceat(values, firsts) / np.diff(firsts, append=len(values)))
 
 
 def _in_order(well: Indices, days: Floats, values: Floats) -> Indices:

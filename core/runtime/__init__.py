@@ -14,6 +14,7 @@ from .arrays import (
     randomly_chosen,
 )
 from .checks import checked_number, require_choice, whole_number
+from .cholesky import inverse_cholesky, positive_inverse
 from .errors import Cancelled, InputError, WellRankError
 from .language import listing, number, tr, translated, use_catalogue
 from .late import (
@@ -31,7 +32,15 @@ from .late import (
     stats,
 )
 from .memory import require_memory
-from .products import lower_product, product, quadratic_forms, upper_products
+from .products import (
+    lower_product,
+    mirrored,
+    product,
+    quadratic_forms,
+    subtract_product,
+    subtract_squares,
+    upper_products,
+)
 from .progress import (
     Progress,
     cancellable,
@@ -41,7 +50,7 @@ from .progress import (
     steps,
     subprogress,
 )
-from .threads import in_parallel, single_blas
+from .threads import each_in_parallel, in_parallel, single_blas
 
 __all__ = [
     "Cancelled",
@@ -61,20 +70,24 @@ __all__ = [
     "check_cancelled",
     "checked_number",
     "distance",
+    "each_in_parallel",
     "evenly_chosen",
     "graphs",
     "how_to_install",
     "imported",
     "in_parallel",
+    "inverse_cholesky",
     "lapack",
     "linalg",
     "listing",
     "lower_product",
+    "mirrored",
     "ndimage",
     "no_progress",
     "number",
     "optimize",
     "pieces",
+    "positive_inverse",
     "product",
     "quadratic_forms",
     "randomly_chosen",
@@ -87,6 +100,8 @@ __all__ = [
     "stats",
     "steps",
     "subprogress",
+    "subtract_product",
+    "subtract_squares",
     "tr",
     "translated",
     "upper_products",

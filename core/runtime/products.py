@@ -1,43 +1,43 @@
 """Matrix products that are fast in every QGIS.
 
 numpy's `@` is twenty times slower where numpy was built with no BLAS, as OSGeo4W's is, and inside
-QGIS on Linux, where it is bound to GSL's plain CBLAS. scipy's BLAS is fast in both. It is called
-through the pointers of `cython_blas`, because the wrappers of `scipy.linalg.blas` hold the
-interpreter's lock, and kriging in threads then takes up to twice as long on two cores.
+QGIS on Linux, where it is bound to GSL's plain CBLAS. scipy's BLAS is fast in both.
 """
 
 from __future__ import annotations
 
-import ctypes
-import sys
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from .arrays import Floats
+from .blas import (
+    AS_IS,
+    LEFT,
+    LOWER,
+    MINUS_ONE,
+    NOT_UNIT,
+    ONE,
+    RIGHT,
+    TRANSPOSED,
+    UPPER,
+    ZERO,
+    integer,
+    laid_out,
+    routine,
+    suits_blas,
+)
 from .late import imported
 from .progress import pieces
 
-_AS_IS, _TRANSPOSED = b"N", b"T"
-_UPPER, _LOWER, _LEFT, _NOT_UNIT = b"U", b"L", b"L", b"N"
 # Fewer multiplications than this cost less than the call does.
 _SMALL = 30_000
 # A row times a matrix this small is over too soon for the lock to matter.
 _BRIEF = 500_000
 _LARGE = 10**10
 _FORMS_AT_ONCE = 512
-_ONE, _ZERO = (ctypes.pointer(ctypes.c_double(scalar)) for scalar in (1.0, 0.0))
-
-
-@cache
-def _routine(name: str, arguments: int) -> Any:
-    capsule = imported("scipy.linalg.cython_blas").__pyx_capi__[name]
-    api, address = ctypes.pythonapi, ctypes.c_void_p
-    signature = ctypes.PYFUNCTYPE(address, ctypes.py_object)(("PyCapsule_GetName", api))
-    pointer = ctypes.PYFUNCTYPE(address, ctypes.py_object, address)(("PyCapsule_GetPointer", api))
-    return ctypes.CFUNCTYPE(None, *[address] * arguments)(pointer(capsule, signature(capsule)))
+_BELOW = np.tri(64, k=-1, dtype=bool)
 
 
 def product(a: Floats, b: Floats) -> Floats:
@@ -55,28 +55,71 @@ def product(a: Floats, b: Floats) -> Floats:
 def upper_products(rows: Floats) -> Floats:
     """The upper triangle of `rows.T @ rows`, with zeros below it, for half of the work."""
     count = rows.shape[1]
-    if rows.size * count < _SMALL or not _suits_blas(rows):
+    if rows.size * count < _SMALL or not suits_blas(rows):
         return np.triu(rows.T @ rows)
     answer = np.zeros((count, count))
-    rows, order, step = _laid_out(rows)
-    width = _whole_number(count)
-    operands = _ONE, rows.ctypes.data, step, _ZERO, answer.ctypes.data, width
-    _routine("dsyrk", 10)(_LOWER, order, width, _whole_number(len(rows)), *operands)
+    rows, order, step = laid_out(rows)
+    width = integer(count)
+    operands = ONE, rows.ctypes.data, step, ZERO, answer.ctypes.data, width
+    routine("dsyrk", 10)(LOWER, order, width, integer(len(rows)), *operands)
     return answer
+
+
+def mirrored(matrix: Floats) -> Floats:
+    """The matrix, with its upper triangle copied over its lower one."""
+    for rows in pieces(len(matrix), len(_BELOW)):
+        corner = matrix[rows, rows]
+        np.copyto(corner, corner.T, where=_BELOW[: len(corner), : len(corner)])
+        matrix[rows.stop :, rows] = matrix[rows, rows.stop :].T
+    return matrix
+
+
+def subtract_squares(symmetric: Floats, rows: Floats) -> None:
+    """`symmetric -= rows.T @ rows`, for half of the work and with no copy."""
+    if rows.size * len(symmetric) < _SMALL or not _may_update(symmetric, rows):
+        symmetric -= rows.T @ rows
+        return
+    rows, order, step = laid_out(rows)
+    operands = MINUS_ONE, rows.ctypes.data, step, ONE, symmetric.ctypes.data, laid_out(symmetric)[2]
+    routine("dsyrk", 10)(LOWER, order, integer(len(symmetric)), integer(len(rows)), *operands)
+    mirrored(symmetric)
+
+
+def subtract_product(matrix: Floats, a: Floats, b: Floats) -> None:
+    """`matrix -= a @ b`, with no copy."""
+    if matrix.size * len(b) < _SMALL or not _may_update(matrix, a, b):
+        matrix -= product(a, b)
+        return
+    a, a_order, a_step = laid_out(a)
+    b, b_order, b_step = laid_out(b)
+    sizes = [integer(size) for size in (*matrix.shape[::-1], len(b))]
+    operands = MINUS_ONE, b.ctypes.data, b_step, a.ctypes.data, a_step, ONE
+    routine("dgemm", 13)(
+        b_order, a_order, *sizes, *operands, matrix.ctypes.data, laid_out(matrix)[2]
+    )
+
+
+def _may_update(matrix: Floats, *factors: Floats) -> bool:
+    """Whether BLAS can write to the matrix where it lies, row by row."""
+    if not (suits_blas(matrix, *factors) and matrix.flags.writeable):
+        return False
+    stored, order, _ = laid_out(matrix)
+    return stored is matrix and order == AS_IS
 
 
 def lower_product(lower: Floats, b: Floats, *, transposed: bool = False) -> Floats:
     """`b @ np.tril(lower)`, or `b @ np.tril(lower).T`, for half of the work."""
-    if b.size * len(lower) < _SMALL or not _suits_blas(lower, b):
+    if b.size * len(lower) < _SMALL or not suits_blas(lower, b):
         return b @ (np.tril(lower).T if transposed else np.tril(lower))
-    answer = np.array(b, order="C")
-    lower, order, step = _laid_out(lower)
+    by_columns = b.flags.f_contiguous and not b.flags.c_contiguous
+    answer = np.array(b, order="F" if by_columns else "C")
+    lower, order, step = laid_out(lower)
     # BLAS works by columns, so it sees the transpose of a matrix that is stored by rows.
-    half = _UPPER if order == _AS_IS else _LOWER
-    turn = _TRANSPOSED if transposed == (order == _AS_IS) else _AS_IS
-    sizes = [_whole_number(size) for size in answer.shape[::-1]]
-    operands = _ONE, lower.ctypes.data, step, answer.ctypes.data, sizes[0]
-    _routine("dtrmm", 11)(_LEFT, half, turn, _NOT_UNIT, *sizes, *operands)
+    half = UPPER if order == AS_IS else LOWER
+    turn = TRANSPOSED if (transposed == (order == AS_IS)) != by_columns else AS_IS
+    sizes = [integer(size) for size in (answer.shape if by_columns else answer.shape[::-1])]
+    operands = ONE, lower.ctypes.data, step, answer.ctypes.data, sizes[0]
+    routine("dtrmm", 11)(RIGHT if by_columns else LEFT, half, turn, NOT_UNIT, *sizes, *operands)
     return answer
 
 
@@ -91,10 +134,6 @@ def quadratic_forms(rows: Floats, symmetric: Floats) -> Floats:
     return forms
 
 
-def _suits_blas(*matrices: Floats) -> bool:
-    return sys.byteorder == "little" and all(matrix.dtype == np.float64 for matrix in matrices)
-
-
 def _plain(vector: Floats, matrix: Floats) -> bool:
     doubles = vector.dtype == matrix.dtype == np.float64
     return bool(doubles and matrix.flags.c_contiguous and len(vector) == len(matrix))
@@ -106,7 +145,7 @@ def _gemv() -> Callable[..., Floats]:
 
 
 def _whole(a: Floats, b: Floats) -> Floats:
-    if not _suits_blas(a, b):
+    if not suits_blas(a, b):
         return a @ b
     rows = a.shape[-2] if a.ndim > 1 else 1
     columns = b.shape[-1] if b.ndim > 1 else 1
@@ -133,32 +172,17 @@ def _multiply(a: Floats, b: Floats, out: Floats) -> None:
     """BLAS works by columns, so it is asked for Bᵀ Aᵀ."""
     rows, columns = out.shape
     inner = len(b)
-    unit = _whole_number(1)
+    unit = integer(1)
     if rows == 1 or columns == 1:
         matrix, vector = (a.T, b[:, 0]) if columns == 1 else (b, a[0])
-        matrix, order, step = _laid_out(matrix)
+        matrix, order, step = laid_out(matrix)
         vector = np.ascontiguousarray(vector)
-        stored = map(_whole_number, matrix.shape[::-1] if order == _AS_IS else matrix.shape)
-        operands = _ONE, matrix.ctypes.data, step, vector.ctypes.data, unit, _ZERO
-        _routine("dgemv", 11)(order, *stored, *operands, out.ctypes.data, unit)
+        stored = map(integer, matrix.shape[::-1] if order == AS_IS else matrix.shape)
+        operands = ONE, matrix.ctypes.data, step, vector.ctypes.data, unit, ZERO
+        routine("dgemv", 11)(order, *stored, *operands, out.ctypes.data, unit)
         return
-    a, a_order, a_step = _laid_out(a)
-    b, b_order, b_step = _laid_out(b)
-    sizes = [_whole_number(size) for size in (columns, rows, inner)]
-    operands = _ONE, b.ctypes.data, b_step, a.ctypes.data, a_step, _ZERO
-    _routine("dgemm", 13)(b_order, a_order, *sizes, *operands, out.ctypes.data, sizes[0])
-
-
-def _laid_out(matrix: Floats) -> tuple[Floats, bytes, Any]:
-    """The matrix as BLAS can read it, how it is stored, and the step from one line to the next."""
-    for order, (across, along) in ((_AS_IS, (0, 1)), (_TRANSPOSED, (1, 0))):
-        step, rest = divmod(matrix.strides[across], 8)
-        lined = matrix.strides[along] == 8 and not rest and matrix.flags.aligned
-        if lined and matrix.shape[along] <= step < 2**31:
-            return matrix, order, _whole_number(step)
-    return matrix.copy(order="C"), _AS_IS, _whole_number(matrix.shape[1])
-
-
-def _whole_number(value: int) -> Any:
-    """With its low bytes first, it serves a BLAS of 32-bit or of 64-bit integers."""
-    return ctypes.byref(ctypes.c_int64(value))
+    a, a_order, a_step = laid_out(a)
+    b, b_order, b_step = laid_out(b)
+    sizes = [integer(size) for size in (columns, rows, inner)]
+    operands = ONE, b.ctypes.data, b_step, a.ctypes.data, a_step, ZERO
+    routine("dgemm", 13)(b_order, a_order, *sizes, *operands, out.ctypes.data, sizes[0])

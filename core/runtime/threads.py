@@ -12,20 +12,24 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from functools import cache
+from contextvars import ContextVar
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from .errors import Cancelled
 from .late import imported
-from .progress import Progress, no_progress
+from .progress import Progress, cancellable, check_cancelled, no_progress, steps
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _MAX_WORKERS = 8
+_SECONDS_BETWEEN_CHECKS = 0.1
 _lock = threading.Lock()
 _holders: list[list[int]] = []
+_in_pool: ContextVar[bool] = ContextVar("in_pool", default=False)
 
 
 def workers() -> int:
@@ -79,23 +83,60 @@ def in_parallel(
     progress: Progress = no_progress,
     collect: Callable[[Result], object] = lambda result: None,
 ) -> None:
-    """Do the work on each item. Results are collected in order, in the caller's thread."""
-    if len(items) < 2:
-        for item in items:
+    """Do the work on each item. Results are collected in order, in the caller's thread.
+
+    Only that thread calls `progress`. Once it raises, `check_cancelled` stops the others.
+    """
+    # Work that is already shared among the cores gains nothing by further threads.
+    if len(items) < 2 or _in_pool.get():
+        for item, _ in steps(items, progress):
+            check_cancelled()
             collect(work(item))
-        progress(1.0)
         return
     pending: deque[Future[Result]] = deque()
-    ahead = 2 * workers()  # few enough that memory stays bounded and a cancel is prompt
-    with single_blas(), ThreadPoolExecutor(workers()) as pool:
-        try:
-            for done in range(len(items)):
-                progress(done / len(items))
-                pending.extend(
-                    pool.submit(work, item) for item in items[done + len(pending) : done + ahead]
-                )
-                collect(pending.popleft().result())
-        finally:
-            for future in pending:
-                future.cancel()
+    ahead = 2 * workers()  # few enough that memory stays bounded
+    with _pool(workers()) as submit:
+        for done in range(len(items)):
+            waiting = items[done + len(pending) : done + ahead]
+            pending.extend(submit(partial(work, item)) for item in waiting)
+            collect(_awaited(pending.popleft(), partial(progress, done / len(items))))
     progress(1.0)
+
+
+@contextmanager
+def _pool(size: int) -> Iterator[Callable[[Callable[[], Result]], Future[Result]]]:
+    """Threads to submit work to. Whatever is unfinished at the end is cancelled."""
+    ended = threading.Event()
+
+    def check() -> None:
+        if ended.is_set():
+            raise Cancelled
+
+    def run(work: Callable[[], Result]) -> Result:
+        _in_pool.set(True)
+        with cancellable(check):
+            check()
+            return work()
+
+    with single_blas(), ThreadPoolExecutor(size) as pool:
+        try:
+            yield partial(pool.submit, run)
+        finally:
+            ended.set()
+
+
+def _awaited(future: Future[Result], check: Callable[[], object]) -> Result:
+    check()
+    while not wait([future], _SECONDS_BETWEEN_CHECKS).done:
+        check()
+        check_cancelled()
+    return future.result()
+
+
+def each_in_parallel(
+    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress = no_progress
+) -> list[Result]:
+    """The result of the work on each item, in order."""
+    results: list[Result] = []
+    in_parallel(work, items, progress, results.append)
+    return results

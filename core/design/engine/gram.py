@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...covariance import RandomField
-from ...kriging import farfield, mirrored
+from ...kriging import farfield
 from ...runtime import (
     Floats,
     Indices,
@@ -19,6 +19,7 @@ from ...runtime import (
     check_cancelled,
     in_parallel,
     linalg,
+    mirrored,
     pieces,
     product,
     steps,

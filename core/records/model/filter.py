@@ -14,7 +14,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...runtime import Flags, Floats, Indices, lapack, linalg, product
+from ...runtime import (
+    Flags,
+    Floats,
+    Indices,
+    inverse_cholesky,
+    linalg,
+    lower_product,
+    product,
+    subtract_squares,
+)
 from ..periods import YEAR
 from .correlation import WellCluster
 from .screening import THRESHOLD
@@ -106,11 +115,12 @@ class RecordFilter:
         """With no `values` only the covariance changes. A gross outlier may be rejected."""
         size = self.size
         innovation = np.zeros(len(wells)) if values is None else values - self.values[wells]
-        noise, rejected = self.noise[wells].copy(), np.zeros(len(wells), dtype=bool)
+        noise, rejected = self.noise[wells], np.zeros(len(wells), dtype=bool)
         rows = self.with_values(wells)
         covariance = _among(rows, wells, noise)
         whitening = _whitening(covariance)
         sizes = innovation / np.sqrt(covariance.diagonal())
+        known = covariance.diagonal() < UNKNOWN / 2
         extra, outlyingness = _heavy_tails(whitening, innovation, sizes)
         if extra.any():
             rejected = (outlyingness > 1.5 * THRESHOLD) & reject_outliers
@@ -123,15 +133,17 @@ class RecordFilter:
             added = shares / shares.sum(axis=0) * extra * ~rejected
             self.forget(wells, added[0])
             self.forget(size + wells, added[1])
-            noise += added[2] + rejected * 1e3 * innovation**2
-            rows = self.with_values(wells)
-            whitening = _whitening(_among(rows, wells, noise))
-        rows, whitened = product(whitening, rows), whitening @ innovation
+            places = np.arange(len(wells))
+            rows[places, wells] += added[0]
+            rows[places, size + wells] += added[1]
+            covariance[places, places] += added.sum(axis=0) + rejected * 1e3 * innovation**2
+            whitening = _whitening(covariance)
+        rows = lower_product(whitening, rows.T, transposed=True).T
+        whitened = product(whitening, innovation)
         self.state += product(whitened, rows)
-        self.covariance -= product(rows.T, rows)
+        subtract_squares(self.covariance, rows)
         # It may have been a shift after all, and then the next reading must be believed.
         self.forget(wells[rejected], np.minimum(innovation[rejected] ** 2 / 4, UNKNOWN / 1000))
-        known = covariance.diagonal() < UNKNOWN / 2
         self._read_on[wells] = self.day
         return Update(wells, whitening, whitened, rows, sizes[known & ~rejected], rejected)
 
@@ -142,30 +154,37 @@ def _heavy_tails(whitening: Floats, innovation: Floats, sizes: Floats) -> tuple[
     extra = np.zeros(len(innovation))
     if not innovation.any():
         return extra, extra
-    precision = product(whitening.T, whitening)
-    scores, ordinary = precision @ innovation, float(np.median(np.abs(sizes)))
+    # Of the precision F⁻¹ = WᵀW, only the diagonal and the rows of the wild readings are needed.
+    diagonal = np.einsum("ij,ij->j", whitening, whitening)
+    scores = product(product(whitening, innovation), whitening)
+    ordinary = float(np.median(np.abs(sizes)))
+    changes: list[tuple[Floats, float]] = []
     for _ in range(10 + len(innovation) // 8):
-        alone = np.abs(scores) / np.sqrt(precision.diagonal())
+        alone = np.abs(scores) / np.sqrt(diagonal)
         usual = max(1.0, min(float(np.median(alone)), ordinary) / 0.675) if len(alone) > 4 else 1.0
         worst = int(alone.argmax())
         if (excess := (alone[worst] / (_HEAVY_TAIL * usual)) ** 2) < 1.05:
             break
-        row = precision[worst].copy()
+        row = product(whitening[:, worst].copy(), whitening)
+        for earlier, weight in changes:
+            row -= weight * earlier[worst] * earlier
         extra[worst] += (excess - 1) / row[worst]
-        lowered = row * (1 - 1 / excess) / row[worst]
-        scores -= lowered * scores[worst]
-        precision -= lowered[:, None] * row
-        precision[worst] = precision[:, worst] = row / excess
+        weight = (1 - 1 / excess) / row[worst]
+        scores -= weight * scores[worst] * row
+        diagonal -= weight * row**2
+        changes.append((row, weight))
     return extra, np.abs(sizes) * (extra > 0) / usual
 
 
 def _among(rows: Floats, wells: Indices, noise: Floats) -> Floats:
     """The covariance of these wells' readings, from that of their values with the state."""
-    levels: Floats = rows[:, wells]
-    ar_parts: Floats = rows[:, rows.shape[1] // 2 + wells]
-    return levels + ar_parts + np.diag(noise)
+    size = rows.shape[1] // 2
+    covariance: Floats = (rows[:, :size] + rows[:, size:]).take(wells, axis=1)
+    covariance.flat[:: len(wells) + 1] += noise
+    return covariance
 
 
 def _whitening(matrix: Floats) -> Floats:
-    """The inverse of the Cholesky factor."""
-    return lapack.dtrtri(linalg.cholesky(matrix, lower=True, check_finite=False), lower=True)[0]
+    if (root := inverse_cholesky(matrix.copy())) is None:
+        raise np.linalg.LinAlgError("the innovations' covariance is not positive definite")
+    return root

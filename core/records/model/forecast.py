@@ -10,9 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...runtime import Flags, Floats, Indices, Progress, check_cancelled, evenly_chosen, steps
+from ...runtime import (
+    Flags,
+    Floats,
+    Indices,
+    Progress,
+    check_cancelled,
+    each_in_parallel,
+    evenly_chosen,
+    in_parallel,
+    steps,
+)
 from ..history import History
+from .correlation import WellCluster
 from .estimates import inflated, on_model_scale, pattern_variance
+from .filter import RecordFilter
 from .model import RecordModel
 from .smoother import KalmanSmoother
 
@@ -26,8 +38,8 @@ _SPREAD_POWER = 1.2
 class ClusterCovariance:
     """The covariance of a round's `readings` at these wells.
 
-    Each of the `later` holds their discounted covariance with a later round's values, by
-    [well read, well estimated].
+    The `later` are by [well read, well estimated]. Their squares sum to those of the readings'
+    discounted covariances with the values of the later rounds.
     """
 
     wells: Indices
@@ -43,11 +55,13 @@ class Forecast:
     ) -> None:
         self.model, self.days = model, days
         screened, parameters = model.screened_readings(history), model.parameters
-        self._screened, self._innovations, self.filters = screened, [], []
-        for cluster, step in steps(model.clusters, progress):
+        self._latest = _from_latest(screened, days[0])
+
+        def filtered(cluster: WellCluster) -> tuple[RecordFilter, dict[float, Floats]]:
             smoother = KalmanSmoother(model, cluster, screened, days[:1])
-            self.filters.append(next(smoother.states(step)))
-            self._innovations.append(smoother.innovations)
+            return next(smoother.states(lambda _: check_cancelled())), smoother.innovations
+
+        self.filters, self._innovations = zip(*each_in_parallel(filtered, model.clusters, progress))
         self.units = parameters.spread.copy()
         if model.logarithmic:
             for cluster, state in zip(model.clusters, self.filters):
@@ -67,16 +81,17 @@ class Forecast:
 
     def mean_covariances(self) -> list[ClusterCovariance]:
         """Over the rounds, with no well read: what a fixed network is ranked on."""
-        covariances, rounds = [], evenly_chosen(len(self.days), 12)
-        for cluster, first in zip(self.model.clusters, self.filters):
-            check_cancelled()
-            state = first.copy()
-            readings = np.diag(self.pattern_variance[cluster.wells][:, rounds].mean(axis=1))
+        rounds = evenly_chosen(len(self.days), 12)
+
+        def mean_covariance(number: int) -> ClusterCovariance:
+            wells, state = self.model.clusters[number].wells, self.filters[number].copy()
+            readings = np.diag(self.pattern_variance[wells][:, rounds].mean(axis=1))
             for day in self.days[rounds]:
                 state.advance(day)
                 readings += state.of_values() / len(rounds)
-            covariances.append(ClusterCovariance(cluster.wells, readings, []))
-        return covariances
+            return ClusterCovariance(wells, readings, [])
+
+        return each_in_parallel(mean_covariance, range(len(self.filters)))
 
     def errors_left(self, visits: Flags, progress: Progress) -> Floats:
         """The standard errors in the data's units that the visits leave, both by [well, round]."""
@@ -96,19 +111,29 @@ class Forecast:
         pattern = parameters.pattern(np.arange(len(readings))[:, None], days)
         residuals = (readings - pattern) / parameters.spread[:, None]
         values, variances = np.empty((2, *readings.shape))
-        for number, step in steps(range(len(self.filters)), progress):
+
+        def fill(number: int) -> None:
             wells, state = model.clusters[number].wells, self.filters[number].copy()
             innovations = dict(self._innovations[number])
-            for index, _ in steps(range(len(days)), step):
+            for index in range(len(days)):
+                check_cancelled()
                 state.advance(days[index])
                 if len(read := np.flatnonzero(np.isfinite(residuals[wells, index]))):
                     update = state.read(read, residuals[wells[read], index], reject_outliers=True)
                     innovations[days[index]] = update.innovations
                 values[wells, index], variances[wells, index] = state.values, state.variances
             variances[wells] = inflated(model, variances[wells], innovations, days, real_time=True)
+
+        in_parallel(fill, range(len(self.filters)), progress)
         well, column = np.nonzero(np.isfinite(readings))
-        seen = self._screened.joined(well, days[column], readings[well, column])
+        seen = self._latest.joined(well, days[column], readings[well, column])
         return on_model_scale(model, seen, days, values, variances, real_time=True)
+
+
+def _from_latest(screened: History, day: float) -> History:
+    """Each well's last two readings up to the day, and any after it: what later rounds look at."""
+    firsts = screened.starts[:-1] + screened.sums(screened.days < day + 1) - 2
+    return screened.where(np.arange(len(screened)) >= firsts[screened.well])
 
 
 class ForecastRounds:
@@ -125,27 +150,39 @@ class ForecastRounds:
             state.advance(self._forecast.days[self._index])
 
     def covariances(self) -> list[ClusterCovariance]:
-        forecast, covariances = self._forecast, []
+        forecast, pattern_part = self._forecast, self._pattern_part()
         later_days = forecast.days[self._index + 1 : self._index + 1 + _ROUNDS_AHEAD]
-        for cluster, state in zip(forecast.model.clusters, self._states):
+
+        def covariance_of(number: int) -> ClusterCovariance:
+            wells, state = forecast.model.clusters[number].wells, self._states[number]
             rows, size = state.with_values(), state.size
+            readings = state.of_values() + np.diag(pattern_part[wells])
+            if not len(later_days):
+                return ClusterCovariance(wells, readings, [])
+            # A later round's values are the levels plus a share of the autoregressive parts. So
+            # two mixtures of those have the same sums of squares as any number of rounds.
+            mixes = np.array([[1.0, state.persistence(day - state.day)] for day in later_days])
+            mixes *= _DISCOUNT ** (np.arange(1, len(mixes) + 1)[:, None] / 2)
             later = [
-                _DISCOUNT ** (ahead / 2)
-                * (rows[:, :size] + state.persistence(day - state.day) * rows[:, size:])
-                for ahead, day in enumerate(later_days, 1)
+                of_level * rows[:, :size] + of_ar_part * rows[:, size:]
+                for of_level, of_ar_part in np.linalg.qr(mixes, mode="r")
             ]
-            readings = state.of_values() + np.diag(self._pattern_part()[cluster.wells])
-            covariances.append(ClusterCovariance(cluster.wells, readings, later))
-        return covariances
+            return ClusterCovariance(wells, readings, later)
+
+        return each_in_parallel(covariance_of, range(len(self._states)))
 
     def read(self, visited: Flags) -> Floats:
         """Each well's standard error in the data's units, after this round's visits."""
         variances = np.zeros(len(visited))
         self._unread &= ~visited
-        for cluster, state in zip(self._forecast.model.clusters, self._states):
-            if (read := visited[cluster.wells]).any():
+
+        def read_cluster(number: int) -> None:
+            wells, state = self._forecast.model.clusters[number].wells, self._states[number]
+            if (read := visited[wells]).any():
                 state.read(np.flatnonzero(read))
-            variances[cluster.wells] = state.variances
+            variances[wells] = state.variances
+
+        in_parallel(read_cluster, range(len(self._states)))
         units = self._forecast.units * self._forecast.model.parameters.widening
         return np.sqrt(variances + self._pattern_part()) * ~visited * units
 

@@ -89,7 +89,7 @@ def changes_in(history: History) -> int:
     """How often a well was read again in a later step."""
     if not len(history):
         return 0
-    stepped = history.means(history.periods.steps.of(history.days))
+    stepped = history.stepped
     return len(stepped) - int((stepped.counts > 0).sum())
 
 
@@ -111,7 +111,7 @@ def prefers_logarithms(history: History) -> bool:
     """Whether changes are likelier as ratios than as differences, each well at its own scale."""
     if history.values.min() <= 0 or history.values.max() < 3 * history.values.min():
         return False
-    stepped = history.means(history.periods.steps.of(history.days))
+    stepped = history.stepped
     later = np.append(False, np.diff(stepped.well) == 0)
     logs = np.log(stepped.values)
     plain, ratios = (

@@ -96,7 +96,7 @@ def find_suspects(history: History) -> Suspects:
 
 def usual_changes(history: History) -> tuple[Floats, Floats]:
     """Each well's robust spread of changes from one step to the next, and the days they take."""
-    stepped = history.means(history.periods.steps.of(history.days))
+    stepped = history.stepped
     usual, interval = np.full((2, history.size), np.nan)
     for well in np.flatnonzero(stepped.counts > _SIDE):
         check_cancelled()

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...runtime import Floats, Indices
-from ..model import NORMAL_90, estimate
+from ...runtime import Floats, Indices, no_progress
+from ..model import NORMAL_90
 from .advice import Plan
 from .evidence.previous import Previous
 from .evidence.site import Site
@@ -34,13 +34,13 @@ def forecast_intervals(plan: Plan, target_index: int = 0) -> Floats:
 
     They are from today's records alone, and NaN at the wells that have no model.
     """
-    target, days = plan.targets[target_index], plan.rounds.days
-    model = target.forecast.model
-    scaled = estimate(model, target.history, days, True)
+    target = plan.targets[target_index]
+    unread = np.full((len(target.wells), len(plan.rounds.days)), np.nan)
+    means, variances = target.forecast.filled(unread, no_progress)
     table = np.full((3, *plan.visits.shape), np.nan)
     for index, side in enumerate((-1, 0, 1)):
-        half_width = side * NORMAL_90 * np.sqrt(scaled.variances)
-        table[index, target.wells] = model.unscaled(scaled.means + half_width)
+        half_width = side * NORMAL_90 * np.sqrt(variances)
+        table[index, target.wells] = target.forecast.model.unscaled(means + half_width)
     return table
 
 

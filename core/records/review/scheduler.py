@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 
 import numpy as np
 
@@ -20,10 +21,11 @@ from ...runtime import (
     Floats,
     Indices,
     Progress,
-    check_cancelled,
+    each_in_parallel,
+    mirrored,
     no_progress,
-    product,
     steps,
+    upper_products,
 )
 from ..model import ClusterCovariance, ForecastRounds
 from .targets import Target
@@ -35,12 +37,11 @@ class _ClusterState:
     """One parameter's errors in one cluster of wells, as some of them are read."""
 
     def __init__(self, target: Target, covariance: ClusterCovariance, candidates: Indices) -> None:
-        check_cancelled()
         self.target, self.members = target, covariance.wells
         self.wells = np.searchsorted(candidates, target.wells[covariance.wells])
         roots, readings = np.sqrt(target.gain_weights[covariance.wells]), covariance.readings
         columns = np.hstack([block * roots for block in (readings, *covariance.later)])
-        gram = product(columns, columns.T)
+        gram = mirrored(upper_products(columns.T))
         self._errors = Symmetric(readings, readings.diagonal()[:, None, None])
         self._columns = Gram(gram, gram.diagonal()[:, None, None])
         self._free = np.ones(len(self.wells), dtype=bool)
@@ -73,7 +74,7 @@ class RecordState:
         candidates: Indices,
     ) -> None:
         self._clusters = [
-            [_ClusterState(target, covariance, candidates) for covariance in clusters]
+            each_in_parallel(partial(_ClusterState, target, candidates=candidates), clusters)
             for target, clusters in zip(targets, covariances)
         ]
         self._gains = np.zeros((len(targets), len(candidates)))

@@ -5,12 +5,13 @@ RMSE = √(Σ share (estimate - truth)² / Σ share), over the wells and periods
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ....runtime import Flags, Floats, Progress, no_progress
-from ...history import History
+from ....runtime import Flags, Floats, Indices, Progress, no_progress
+from ...history import History, run_means
 from ...model import NORMAL_90
 from ...periods import Periods
 from ..targets import Target
@@ -26,12 +27,19 @@ class Holdout:
 
     def table(self, values: Floats | None = None) -> Floats:
         """The period means by [well, period], of the readings or of other `values` for them."""
-        readings = self.readings if values is None else replace(self.readings, values=values)
-        numbers = self.periods.of(self.days)
-        readings = readings.means(self.periods.of(readings.days))
-        return readings.table(
-            np.searchsorted(numbers, self.periods.of(readings.days)), len(numbers)
+        table = np.full((self.readings.size, len(self.days)), np.nan)
+        firsts, columns = self._runs
+        table[self.readings.well[firsts], columns] = run_means(
+            firsts, self.readings.values if values is None else values
         )
+        return table
+
+    @cached_property
+    def _runs(self) -> tuple[Indices, Indices]:
+        """Each well's first reading in each period, and that period's column."""
+        numbers = self.periods.of(self.readings.days)
+        firsts = self.readings.run_starts(numbers)
+        return firsts, np.searchsorted(self.periods.of(self.days), numbers[firsts])
 
 
 @dataclass(frozen=True, eq=False)
