@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import sqlite3
 import struct
+from collections.abc import Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,8 @@ from ..tables.cells import cells_at
 from .layers import Column, Columns, DateColumn, with_nulls
 
 _BATCH_ROWS = 20_000
+# The most that one statement may hold, before SQLite 3.32.
+_MOST_CELLS = 999
 # GeoPackage's header (magic, version, flags and CRS), then a point in well-known binary.
 _POINT = struct.Struct("<2sBBiBIdd")
 _FILLED, _EMPTY = 0b1, 0b10001
@@ -44,8 +48,6 @@ def _insert(
         [table],
     ).fetchone()
     names = [geometry, *columns]
-    fields, marks = ", ".join(map(quoted_name, names)), ", ".join("?" * len(names))
-    statement = f"INSERT INTO {quoted_name(table)} ({fields}) VALUES ({marks})"  # nosec B608
     # GDAL's trigger would count the rows one by one.
     triggers = database.execute(
         "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND name = ?",
@@ -56,7 +58,7 @@ def _insert(
     for rows in pieces(len(xy), _BATCH_ROWS):
         progress(rows.start / len(xy))
         cells = [_cells(column, rows) for column in columns.values()]
-        database.executemany(statement, zip(_geometries(xy[rows], crs_id), *cells))
+        _add_rows(database, table, names, [_geometries(xy[rows], crs_id), *cells])
     for _, definition in triggers:
         database.execute(definition)
         database.execute(
@@ -69,6 +71,17 @@ def _insert(
             [*located.min(axis=0).tolist(), *located.max(axis=0).tolist(), table],
         )
     database.commit()
+
+
+def _add_rows(
+    database: sqlite3.Connection, table: str, names: list[str], columns: Sequence[Sequence[object]]
+) -> None:
+    """Many in each statement, as every statement looks up and stores the table's last key."""
+    start = f"INSERT INTO {quoted_name(table)} ({', '.join(map(quoted_name, names))}) VALUES "  # nosec B608
+    marks, cells = f"({', '.join('?' * len(names))})", list(chain.from_iterable(zip(*columns)))
+    for piece in pieces(len(cells), max(_MOST_CELLS // len(names), 1) * len(names)):
+        count = (piece.stop - piece.start) // len(names)
+        database.execute(start + ", ".join([marks] * count), cells[piece])
 
 
 def _geometries(xy: Floats, crs_id: int) -> list[bytearray]:

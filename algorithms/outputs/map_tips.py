@@ -7,6 +7,7 @@ expression: it is looked up or read from a field, and escaped as it is shown.
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Collection, Mapping
 from html import escape
 
@@ -150,13 +151,19 @@ def _advice_tip(fields: Collection[str]) -> str:
     return f'<div style="width: {_WIDTH}px; font: 8.5pt sans-serif">{"<br>".join(lines)}</div>'
 
 
+def _json_without_markup(sketches: Mapping[str, str]) -> str:
+    """The time that Qt takes to escape a text in a style or a project grows as its square."""
+    codes = {'\\"': "\\u0022", "<": "\\u003c", ">": "\\u003e", "&": "\\u0026"}
+    return re.sub(r"\\.|[<>&]", lambda match: codes.get(match[0], match[0]), json.dumps(sketches))
+
+
 def with_advice_tips(marks: Style, sketches: Mapping[str, str]) -> Style:
     """The marks of a layer of advice, with its fields described and a tip for each well."""
 
     def draw(layer: QgsVectorLayer) -> None:
         marks.draw(layer)
         describe_fields(layer, layer.fields().names())
-        QgsExpressionContextUtils.setLayerVariable(layer, _VARIABLE, json.dumps(sketches))
+        QgsExpressionContextUtils.setLayerVariable(layer, _VARIABLE, _json_without_markup(sketches))
         layer.setDisplayExpression('"well"')
         layer.setMapTipTemplate(_advice_tip(layer.fields().names()))
 

@@ -22,7 +22,7 @@ from .dates import (
     period_text,
     span_text,
 )
-from .distinct import cancellably, cells_at, converted, converted_array, factorised
+from .distinct import cancellably, cells_at, converted, converted_array, factorised, is_constant
 from .future import dates_a_reading, future_rows
 from .marks import censor_in, says_in_range, status_in
 from .names import adverse_direction, is_depth, is_level, level_kind_in, name_key, name_words, typed
@@ -105,6 +105,7 @@ __all__ = [
     "factorised",
     "future_rows",
     "is_blank",
+    "is_constant",
     "is_depth",
     "is_level",
     "is_numeric",

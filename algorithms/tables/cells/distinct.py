@@ -17,8 +17,17 @@ Result = TypeVar("Result")
 _BATCH = 20_000
 
 
+def is_constant(cells: Sequence[Cell]) -> bool:
+    """Whether a list repeats one cell, as many columns of a logger's file do. It is quick."""
+    if not (isinstance(cells, list) and cells and cells[0] is cells[-1]):
+        return False
+    return cells.count(cells[0]) == len(cells)
+
+
 def factorised(cells: Sequence[Cell]) -> tuple[list[Cell], Indices]:
     """The distinct cells in order of first appearance, and each row's index among them."""
+    if is_constant(cells):
+        return [cells[0]], np.zeros(len(cells), dtype=np.int64)
     index_of: dict[Cell, int] = defaultdict(count().__next__)
     indices = np.empty(len(cells), dtype=np.int64)
     for rows in pieces(len(cells), 10 * _BATCH):

@@ -11,6 +11,7 @@ from ..cells import (
     cancellably,
     cell_text,
     is_blank,
+    is_constant,
     is_numeric,
     looks_like_date,
     plain,
@@ -44,7 +45,8 @@ _NOT_MEASURED = (
 
 
 def distinct(cells: Sequence[object]) -> list[object]:
-    return [cell for cell in cancellably(list(dict.fromkeys(cells))) if not is_blank(cell)]
+    different = list(dict.fromkeys(cells[:1] if is_constant(cells) else cells))
+    return [cell for cell in cancellably(different) if not is_blank(cell)]
 
 
 def dated(cells: Sequence[object]) -> bool:

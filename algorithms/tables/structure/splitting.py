@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....core.runtime import Flags, Floats, Indices
-from ..cells import cell_text, cells_at, is_numeric
+from ..cells import cell_text, cells_at, is_constant, is_numeric
 from .content import distinct
 from .flags import Columns
 from .split_words import are_depths, are_ordinals, are_times, mark_duplicates
@@ -107,6 +107,8 @@ def _clarity(split: Split) -> tuple[int, bool, int, float]:
 def _judge(
     name: str, cells: Sequence[object], all_visits: Visits, values: Floats, conflicting: Indices
 ) -> Split | None:
+    if is_constant(cells):
+        return None
     visits = all_visits.at(conflicting)
     labels = cell_labels(cells_at(cells, conflicting))
     if not labels.any():

@@ -15,7 +15,7 @@ from .model import (
 )
 from .screening import Suspects, usual_changes
 from .smoother import KalmanSmoother
-from .structural import decay_days
+from .structural import StructuralParameters, decay_days
 
 __all__ = [
     "FEWEST_CHANGES",
@@ -27,6 +27,7 @@ __all__ = [
     "KalmanSmoother",
     "RecordFilter",
     "RecordModel",
+    "StructuralParameters",
     "Suspects",
     "changes_in",
     "decay_days",

@@ -12,7 +12,7 @@ import numpy as np
 
 from ....runtime import Flags, Floats, Indices, Progress, no_progress
 from ...history import History, run_means
-from ...model import NORMAL_90
+from ...model import NORMAL_90, StructuralParameters
 from ...periods import Periods
 from ..targets import Target
 
@@ -33,6 +33,20 @@ class Holdout:
             firsts, self.readings.values if values is None else values
         )
         return table
+
+    def pattern_shifts(self, parameters: StructuralParameters) -> Floats:
+        """What moves each period's mean to the period's one day, season and drift and all."""
+        if parameters not in self._shifts:
+            readings = self.readings
+            on_days = parameters.pattern(np.arange(readings.size)[:, None], self.days)
+            as_read = self.table(parameters.pattern(readings.well, readings.days))
+            self._shifts[parameters] = on_days - as_read
+        return self._shifts[parameters]
+
+    @cached_property
+    def _shifts(self) -> dict[StructuralParameters, Floats]:
+        """Every rule of a backtest needs the same ones."""
+        return {}
 
     @cached_property
     def _runs(self) -> tuple[Indices, Indices]:
@@ -77,13 +91,11 @@ def predict_holdout(
     target: Target, holdout: Holdout, visits: Flags, progress: Progress = no_progress
 ) -> tuple[Floats, Floats]:
     """Means and variances of the hidden values on the model's scale, had only these been read."""
-    model, later, values = target.forecast.model, holdout.readings, holdout.table()
+    model, values = target.forecast.model, holdout.table()
     if model.logarithmic:
         # The past chose logarithms, and could not know that a zero would follow.
         values = np.where(values <= 0, target.history.values.min() / 2, values)
-    # A period's readings are moved to its one day, season and all.
-    moved = model.parameters.pattern(np.arange(later.size)[:, None], holdout.days)
-    moved -= holdout.table(model.parameters.pattern(later.well, later.days))
+    moved = holdout.pattern_shifts(model.parameters)
     readings = np.where(visits, model.scaled(values) + moved, np.nan)
     means, variances = target.forecast.filled(readings, progress)
     return means - np.nan_to_num(moved), variances
