@@ -118,7 +118,11 @@ def _first_rows(layer: QgsVectorLayer) -> list[dict[str, object]]:
     with quiet(), suppress(RuntimeError):
         source = gdal.OpenEx(str(path), gdal.OF_VECTOR)
         if source and (features := source.GetLayer(table or 0)) is not None:
-            return [feature.items() for feature in islice(features, _ROWS_SAMPLED)]
+            names = [field.GetName() for field in features.schema]
+            return [
+                dict(zip(names, map(feature.GetField, range(len(names)))))
+                for feature in islice(features, _ROWS_SAMPLED)
+            ]
     return []
 
 

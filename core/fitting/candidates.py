@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..kriging import KrigingSystem
-from ..runtime import Floats, Progress, steps, subprogress, tr
+from ..runtime import Floats, Progress, each_in_parallel, subprogress, tr
 from ..variogram import Variogram
 from .leastsquares import LONGEST_RANGE, WEIGHTINGS, Classes, Fixed, fit_shapes
 from .series import Options, Series
@@ -25,6 +25,7 @@ _SHOWN = ("hole", "power", "nugget")
 _NESTED = ("spherical", "spherical")
 # Candidates are cross-validated on this many wells at most, as the cost is cubic.
 MAX_VALIDATED = 1_500
+_FEWEST_THREADED = 600
 # Anisotropy is kept only with this many wells, and a ratio of ranges no higher than this.
 _MIN_ANISOTROPIC_WELLS, _MAX_RATIO = 50, 0.75
 
@@ -141,9 +142,9 @@ class ModelSelection:
         shown = [shape for shape in _SHOWN if shape != "nugget" or fixed.nugget is None]
         listed = (*_AUTOMATIC, *shown) if self.options.reported else _AUTOMATIC
         tried = [given] if given else [[shape] for shape in listed]
-        candidates = [
-            self.fit(shapes) for shapes, _ in steps(tried, subprogress(progress, 0.0, 0.7))
-        ]
+        candidates = each_in_parallel(
+            self.fit, tried, subprogress(progress, 0.0, 0.7), large=self._wells >= _FEWEST_THREADED
+        )
         eligible = candidates[: len(_AUTOMATIC)]
         chosen = min(eligible, key=lambda candidate: candidate.score.rmse)
         if not given:

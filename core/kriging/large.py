@@ -24,14 +24,15 @@ WHOLE, _BLOCK, _PANEL = 2_000, 384, 1_024
 # Multiplications between two chances to cancel.
 _LARGEST_STEP = 2 * 10**10
 _FEWEST_SYMMETRIC = 100
+_IN_CACHE, _FEWEST_ROWS = 60_000, 16
 
 
 def filled(rows: int, columns: int, part: Callable[[slice], Floats]) -> Floats:
     """A matrix from its rows, a few at a time, so that its temporaries stay small."""
-    if rows * columns <= 1_000_000:
+    if rows * columns <= 2 * _IN_CACHE:
         return part(slice(None))
     matrix = np.empty((rows, columns))
-    for band in pieces(rows, 500_000 // columns):
+    for band in pieces(rows, max(_IN_CACHE // columns, _FEWEST_ROWS)):
         matrix[band] = part(band)
     return matrix
 

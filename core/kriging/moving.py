@@ -17,7 +17,7 @@ from .system import JITTER, Kriged
 
 MAX_NEIGHBOURS = 2_000
 _TILE = 4096
-_NUMBERS_AT_ONCE = 400_000
+_NUMBERS_AT_ONCE = 1_200_000
 # A drift term this small beside the largest is not fixed by the neighbours.
 _FLAT = 1e-11
 # So far below 1 / JITTER that a singular matrix cannot pass by the luck of the random vector.
@@ -72,7 +72,9 @@ class MovingKriging:
             barred = None if labels is None else (labels[tile], labels)
             neighbours = self._search(targets[tile], barred)
             for rows, near, weights, variance, term in self._solutions(targets[tile], neighbours):
-                estimates[..., tile[rows]] = np.einsum("ij,...ij->...i", weights, padded[..., near])
+                estimates[..., tile[rows]] = np.einsum(
+                    "ij,...ij->...i", weights, padded.take(near, -1)
+                )
                 variances[tile[rows]] = variance
                 lagrange[tile[rows]] = term
 
@@ -101,7 +103,7 @@ class MovingKriging:
         batch = max(1, _NUMBERS_AT_ONCE // (width + self._drift.shape[1]) ** 2)
         for start in range(0, len(order), batch):
             rows = order[start : start + batch]
-            near = neighbours[rows]
+            near = neighbours.take(rows, axis=0)
             fresh = np.append(True, (near[1:] != near[:-1]).any(axis=1))
             yield rows, near, *self._solve(targets[rows], near, fresh)
 
@@ -113,7 +115,8 @@ class MovingKriging:
         drift = field.target_drift(targets)
         # In units of the sill, so that the covariances and the drift are of one size.
         unit = float(self._sills.mean())
-        cross = field.towards_each(targets, self._sites[near]) * (real[set_of_target] / unit)
+        cross = field.towards_each(targets, self._sites.take(near, axis=0))
+        cross *= 1 / unit if real.all() else real[set_of_target] / unit
         right = np.hstack([cross, np.einsum("ijk,ik->ij", to_basis[set_of_target], drift)])
         solution = self._apply(self._matrices(sets, real, basis, unit), set_of_target, right)
         variances = field.target_variance(targets) - unit * np.einsum("ij,ij->i", solution, right)
@@ -139,11 +142,12 @@ class MovingKriging:
 
     def _among(self, sets: Indices, unit: float) -> Floats:
         """The covariances within each set. Close sets share most of their pairs."""
-        used, places = np.unique(sets, return_inverse=True)
+        is_used = np.bincount(sets.ravel()) > 0
+        used = np.flatnonzero(is_used)
         if 2 * len(used) ** 2 > sets.size * sets.shape[1]:
             sites = self._sites[sets]
             return self.field.model.paired(sites[:, :, None], sites[:, None]) / unit
-        sites, places = self._sites[used], places.reshape(sets.shape)
+        sites, places = self._sites[used], (np.cumsum(is_used) - 1)[sets]
         table = self.field.model.paired(sites[:, None], sites[None]) / unit
         return table.take(len(used) * places[:, :, None] + places[:, None])
 
@@ -161,7 +165,7 @@ class MovingKriging:
             largest = np.full(len(matrices), np.inf)
         # An explicit inverse loses as many digits as it is large.
         if largest.max() < 1e8:
-            return np.asarray((inverses[set_of_target] @ right[..., None])[..., 0])
+            return np.asarray(np.einsum("ijk,ik->ij", inverses.take(set_of_target, axis=0), right))
         singular = ~(largest < 1 / JITTER)
         self.stabilised |= bool(singular.any())
         matrices[:, diagonal, diagonal] += JITTER * singular[:, None]

@@ -48,6 +48,8 @@ class Neighbourhood:
     def packed(self, nearest: Indices, none: int) -> Indices:
         """The rows as a `Finder` gives them. One with too few readings holds only `none`."""
         neighbours = np.sort(nearest, axis=1)
+        if neighbours.shape[1] >= self.least and (neighbours[:, -1] < none).all():
+            return neighbours
         counts = (neighbours < none).sum(axis=1)
         neighbours[counts < self.least] = none
         return neighbours[:, : max(int(counts.max()), 1)]
@@ -130,7 +132,8 @@ def _by_squares(tree: Any, places: Floats, count: int) -> Indices | None:
     distances, sites = tree.query(centres, count + _SPARE)
     offsets, squared_distances = places - centres[square], np.zeros((len(places), count + _SPARE))
     for axis in (0, 1):
-        part = (tree.data[sites, axis] - centres[:, axis, None])[square] - offsets[:, axis, None]
+        part = (tree.data[sites, axis] - centres[:, axis, None]).take(square, axis=0)
+        part -= offsets[:, axis, None]
         squared_distances += np.square(part, out=part)
     last = np.partition(squared_distances, count - 1, axis=1)[:, count - 1] * (1 + 1e-9)
     taken = squared_distances <= last[:, None]

@@ -50,7 +50,7 @@ from .progress import (
     steps,
     subprogress,
 )
-from .threads import each_in_parallel, in_parallel, single_blas
+from .threads import each_in_parallel, in_background, in_parallel, single_blas
 
 __all__ = [
     "Cancelled",
@@ -75,6 +75,7 @@ __all__ = [
     "graphs",
     "how_to_install",
     "imported",
+    "in_background",
     "in_parallel",
     "inverse_cholesky",
     "lapack",

@@ -134,9 +134,25 @@ def _awaited(future: Future[Result], check: Callable[[], object]) -> Result:
 
 
 def each_in_parallel(
-    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress = no_progress
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    progress: Progress = no_progress,
+    *,
+    large: bool = True,
 ) -> list[Result]:
-    """The result of the work on each item, in order."""
+    """The result of the work on each item, in order.
+
+    Unless its matrices are `large`, it is done in turn: threads would only vie for the interpreter.
+    """
+    if not large:
+        return [work(item) for item, _ in steps(items, progress)]
     results: list[Result] = []
     in_parallel(work, items, progress, results.append)
     return results
+
+
+@contextmanager
+def in_background(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Start the work on another core, and give a function that waits for its result."""
+    with _pool(1) as submit:
+        yield partial(_awaited, submit(work), check_cancelled)

@@ -117,6 +117,8 @@ def in_reach(points: Floats, tile: Floats, reach: float) -> Indices:
     """The points within `reach` of the tile's bounding box."""
     if not np.isfinite(reach):
         return np.arange(len(points))
-    xy, box = points[:, :2], tile[:, :2]
-    outside = np.maximum(np.maximum(box.min(axis=0) - xy, xy - box.max(axis=0)), 0.0)
-    return np.flatnonzero(np.hypot(outside[:, 0], outside[:, 1]) <= reach + SAME_PLACE)
+    squares = np.zeros(len(points))
+    # Axis by axis, as numpy is slow along rows of two numbers.
+    for along, box in zip(points.T[:2], tile.T[:2]):
+        squares += np.maximum(np.maximum(box.min() - along, along - box.max()), 0.0) ** 2
+    return np.flatnonzero(np.sqrt(squares) <= reach + SAME_PLACE)

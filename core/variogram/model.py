@@ -118,12 +118,15 @@ class Structure:
 
     def paired_separations(self, a: Floats, b: Floats) -> Floats:
         """The same for points taken pair by pair."""
-        origin = b.reshape(-1, b.shape[-1])[0, :2] if b.size else 0.0
-        a, b = self.isotropic(a[..., :2] - origin), self.isotropic(b[..., :2] - origin)
+        unit = self.range
+        if self.ratio != 1:
+            origin = b.reshape(-1, b.shape[-1])[0, :2] if b.size else 0.0
+            a, b, unit = self.isotropic(a[..., :2] - origin), self.isotropic(b[..., :2] - origin), 1
         x, y = a[..., 0] - b[..., 0], a[..., 1] - b[..., 1]
         x *= x
         y *= y
         x += y
+        x *= unit**-2
         return np.sqrt(x, out=x)
 
     def correlation(self, separations: Floats) -> Floats:

@@ -20,7 +20,7 @@ from ...inputs.models import value_fields
 from ...outputs import Column, palette, write_mesh, write_ranking
 from ..common import Report, plots
 from ..models import draw_variogram
-from .dropped import add_missed_wells, mapped_fields, state_losses
+from .dropped import add_missed_wells, losses_of, mapped_fields, state_losses
 from .network import add_table, headline
 from .optimum import optimality_gap_lines
 from .summary import Errors, error_conditions, error_label, error_sentence, error_text
@@ -84,7 +84,8 @@ def write_aquifers(
         for part, rows in zip(problem.parts, problem.rows)
         for mapped in mapped_fields(run, network, part.models, part.mesh, rows)
     ]
-    losses = state_losses(run, network, fields, subprogress(progress, 0.05, 0.1))
+    losses = losses_of(network.wells, network.selected, fields, subprogress(progress, 0.05, 0.1))
+    state_losses(run, losses)
     comparison = state_comparison(run, network)
     metadata = RunMetadata(
         [*evidence, headline(network)],

@@ -231,18 +231,14 @@ def mapped_fields(
     ]
 
 
-def state_losses(
-    run: Run, network: Network, fields: Sequence[MappedField], progress: Progress
-) -> Losses:
-    """The losses, told to the log and kept among the caveats."""
-    losses = losses_of(network.wells, network.selected, fields, progress)
+def state_losses(run: Run, losses: Losses) -> None:
+    """Tell them to the log, and keep them among the caveats."""
     for line in losses.shifts:
         run.log(line)
     for line in losses.highest:
         run.caution(line)
     for line in losses.missed:
         run.caveat(line)
-    return losses
 
 
 def add_missed_wells(report: Report, losses: Losses) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ....core.design import least_gain_order
 from ....core.design.diagnostics import Refits, errors_in_data_units
 from ....core.design.engine import objective_label
 from ....core.design.problems import CokrigingProblem, Problem
-from ....core.runtime import Indices, Progress, listing, subprogress, tr
+from ....core.runtime import Indices, Progress, in_background, listing, subprogress, tr
 from ....core.space import Grid, Surface
 from ....core.variogram import scale_name, variograms_text
 from ...framework import Outputs, RunMetadata
@@ -22,7 +23,7 @@ from ...outputs import write_ranking
 from ..common import Report, plots
 from ..models import add_variogram, alarm_of_no_structure
 from .curves import add_coverage, add_variances, add_weights, coverage_verdict, draw_orders
-from .dropped import Losses, add_missed_wells, mapped_fields, state_losses
+from .dropped import Losses, add_missed_wells, losses_of, mapped_fields, state_losses
 from .optimum import optimality_gap_lines, optimum_verdict
 from .summary import (
     Errors,
@@ -114,13 +115,22 @@ def write_network(
     errors = None if extras else Errors.of(network, subprogress(progress, 0.0, 0.05))
     run, extras = outputs.run, extras or Extras.of(network.problem)
     answer = errors.headline() if errors else [_map_series_error(network)]
-    bound = optimality_gap_lines(network)
-    for line in (*answer, *bound, headline(network)):
-        run.log(line)
+    has_report = outputs.wanted("OUTPUT_REPORT")
+    sensitivity = None
     fields = (
         mapped_fields(run, network, network.problem.models, network.problem.mesh) if errors else []
     )
-    losses = state_losses(run, network, fields, subprogress(progress, 0.05, 0.1))
+    with in_background(partial(optimality_gap_lines, network)) as awaited_bound:
+        losses = losses_of(
+            network.wells, network.selected, fields, subprogress(progress, 0.05, 0.1)
+        )
+        if errors and (has_report or outputs.wanted("OUTPUT")):
+            values, step = measured_values(run, network), subprogress(progress, 0.1, 0.26)
+            sensitivity = Sensitivity.of(errors, values, step, refit=has_report)
+        bound = awaited_bound()
+    for line in (*answer, *bound, headline(network)):
+        run.log(line)
+    state_losses(run, losses)
     comparison = state_comparison(run, network)
     for caveat in errors.small_gains() if errors else ():
         run.caveat(caveat)
@@ -134,10 +144,7 @@ def write_network(
         selection_caveats=[*losses.highest, *losses.missed],
         with_threshold=[mapped.name for mapped in fields if mapped.has_threshold],
     )
-    sensitivity, has_report = None, outputs.wanted("OUTPUT_REPORT")
-    if errors and (has_report or outputs.wanted("OUTPUT")):
-        values, step = measured_values(run, network), subprogress(progress, 0.1, 0.26)
-        sensitivity = Sensitivity.of(errors, values, step, refit=has_report)
+    if errors and sensitivity:
         metadata = replace(
             metadata,
             figures=replace(sensitivity.figures, least_variances=errors.everything),

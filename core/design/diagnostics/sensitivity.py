@@ -12,15 +12,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...fitting import FEWEST_WELLS, Options, quick_model, some_of
-from ...runtime import Floats, Indices, InputError, Progress, single_blas, steps
+from ...runtime import Floats, Indices, InputError, Progress, each_in_parallel, single_blas
 from ...space import Readings
 from ...variogram import Variogram
 from ..automatic_mean import first_finite_variance
+from ..engine import Rules
 from ..network import Design
-from ..ranking import rank_problem
+from ..problems import Problem
+from ..ranking import Ranking, rank_problem
 from .map_error import thinned
 
 MAX_REFITTED_WELLS, _REFITS, _SHARE = 1_000, 20, 0.8
+# With more wells than this, the matrices take most of the time.
+_MOST_SMALL = 400
+# A refit seldom selects more than this multiple of the design's wells.
+_SPARE_RANKS = 1.4
 _SHAPES = ("spherical", "exponential", "gaussian", "circular", "matern")
 
 
@@ -34,10 +40,7 @@ class Refits:
     chosen: Floats
 
 
-def _refitted(
-    model: Variogram, readings: Readings, rng: np.random.Generator, turn: int
-) -> Variogram:
-    subsample = readings.only(rng.permutation(len(readings)) < _SHARE * len(readings))
+def _refitted(model: Variogram, subsample: Readings, turn: int) -> Variogram:
     options = Options(trend=model.trend, transform=model.transform, drift=model.drift)
     # The shape is uncertain too, so the model's own takes turns with the two commonest.
     main = model.active[0] if model.active else None
@@ -81,27 +84,44 @@ def refits(design: Design, readings: Sequence[Readings], progress: Progress) -> 
         error_variance=np.array(problem.noises),
     )
     reference = same.problem(problem.wells, mesh, problem.models)
-    objective = reference.value(design.selected)
-    counts, extras = [], []
-    chosen = np.zeros(count)
-    repeats = _REFITS if count * len(readings) <= 400 else _REFITS // 2
-    for turn, _ in steps(range(repeats), progress):
+
+    def objective_of(wells: Indices) -> float:
+        return float(reference.relative(reference.parameter_variances(wells)))
+
+    def redesigned(turn: int) -> tuple[Indices, float] | None:
+        """The wells that it selects, and its extra error."""
         try:
-            models = [_refitted(*pair, rng, turn) for pair in zip(problem.models, readings)]
+            models = [_refitted(*pair, turn) for pair in zip(problem.models, subsamples[turn])]
             refitted = same.problem(problem.wells, mesh, models)
             if problem.baseline is not None:
                 refitted.baseline = first_finite_variance(refitted)
-            ranking = rank_problem(refitted, rules)
+            ranking = _ranked_past_stop(refitted, rules, design)
         except InputError:  # a fit with no structure ranks nothing
-            continue
-        selected = settings.stop(ranking)
-        chosen[selected] += 1
-        counts.append(len(selected))
-        extras.append(
-            np.sqrt(reference.value(ranking.order[: design.size]) / objective) - 1
-            if 0 < objective < np.inf
-            else 0.0
-        )
-    if len(counts) <= 2:
+            return None
+        extra = 0.0
+        if 0 < objective < np.inf:
+            extra = np.sqrt(objective_of(ranking.order[: design.size]) / objective) - 1
+        return settings.stop(ranking), extra
+
+    objective, is_large = objective_of(design.selected), count * len(readings) > _MOST_SMALL
+    subsamples = [
+        [field.only(rng.permutation(len(field)) < _SHARE * len(field)) for field in readings]
+        for _ in range(_REFITS // 2 if is_large else _REFITS)
+    ]
+    turns = range(len(subsamples))
+    outcomes = each_in_parallel(redesigned, turns, progress, large=count > _MOST_SMALL)
+    if len(designs := [outcome for outcome in outcomes if outcome]) <= 2:
         return None
-    return Refits(np.array(counts), np.array(extras), chosen / len(counts))
+    selections, extras = zip(*designs)
+    chosen = np.bincount(np.concatenate(selections), minlength=count)
+    return Refits(np.array([*map(len, selections)]), np.array(extras), chosen / len(designs))
+
+
+def _ranked_past_stop(problem: Problem, rules: Rules, design: Design) -> Ranking:
+    """At least as far as the design's size, and as its stop rule needs to look."""
+    likely = int(_SPARE_RANKS * design.size) + 1
+    if max(2 * likely, _MOST_SMALL) < len(problem.wells):
+        ranking = rank_problem(problem, rules, likely)
+        if len(design.settings.stop(ranking)) < len(ranking.order):
+            return ranking
+    return rank_problem(problem, rules)

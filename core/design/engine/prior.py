@@ -56,8 +56,13 @@ class Prior:
             system = KrigingSystem(field, sites, noise)
             self.noise, self.stabilised = system.noise, system.stabilised
         self._products = self._factor(progress) if self._explicit else self._gram(progress)
-        small = len(sites) <= _KEPT_SIZE
-        self._covariance = field.model.covariance(sites, sites) if small else None
+        self._covariance = self._among_sites() if len(sites) <= _KEPT_SIZE else None
+
+    def _among_sites(self) -> Floats:
+        sites = self.sites
+        return filled(
+            len(sites), len(sites), lambda rows: self.field.model.covariance(sites[rows], sites)
+        )
 
     @property
     def _low_rank(self) -> bool:

@@ -12,12 +12,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...runtime import Floats, Indices, pieces, product
+from ...runtime import Floats, Indices, pieces, product, subtract_product
 
 # Pending updates are folded into the matrix in batches, which is fast. Above this size the first
 # fold waits much longer, as it needs a copy of the matrix and a short ranking does better without.
 _COPIED_SIZE = 4_000
-_BATCH, _FIRST_SHARE, _LATER_SHARE = 64, 0.3, 0.1
+_BATCH, _FIRST_SHARE, _LATER_SHARE = 64, 0.3, 0.03
+_LEAST_KEPT = 0.8
 # Above this size, only the upper triangle of a folded matrix is kept up.
 _HALVED_SIZE, _BAND = 300, 128
 # Numbers that a processor keeps at hand.
@@ -28,7 +29,7 @@ class Symmetric:
     """A symmetric matrix A under low-rank updates. The first matrix is never changed.
 
     `blocks` are the square blocks along its diagonal, which may be single numbers. Once a row is
-    retired, it and its column are no longer kept up, and read as zero after the next fold. None
+    retired, it and its column are no longer kept up, and may read as zero after a fold. None
     comes before there are more than `room` factors.
     """
 
@@ -143,8 +144,23 @@ class Symmetric:
         self._partners = np.resize(self._partners, room)
 
     def _fold(self) -> None:
-        """Apply the pending updates, to the rows and columns that are still wanted."""
-        kept, first = np.flatnonzero(~self._retired[self._live]), self._first
+        """Apply the pending updates. Retired rows and columns go, once they are worth the copy."""
+        kept = np.flatnonzero(~self._retired[self._live])
+        if self._owned and len(kept) > _LEAST_KEPT * len(self._live):
+            self._fold_in_place()
+        else:
+            self._fold_onto(kept)
+        self._count, self._ready = 0, {}
+
+    def _fold_in_place(self) -> None:
+        matrix, factors = np.asarray(self._first), self._factors[: self._count]
+        mixes = factors[self._partners[: self._count]] * self._weights[: self._count, None]
+        band = _BAND if len(matrix) > _HALVED_SIZE else len(matrix)
+        for rows in pieces(len(matrix), band):
+            subtract_product(matrix[rows, rows.start :], mixes[:, rows].T, factors[:, rows.start :])
+
+    def _fold_onto(self, kept: Indices) -> None:
+        first = self._first
         size, factors = len(kept), self._factors[: self._count].take(kept, 1)
         # A row never moves down in memory, so a matrix of our own is overwritten as it is read.
         # The half that is not kept up is still read, so it must not hold leftovers.
@@ -156,16 +172,15 @@ class Symmetric:
             start = piece.start if halved or was_halved else 0
             skipped = kept[start]
             rows = self._first_rows(kept[piece], skipped)
-            less = product(self._mixes(kept[piece]), factors[:, start:])
-            np.subtract(rows.take(kept[start:] - skipped, 1), less, out=folded[piece, start:])
+            folded[piece, start:] = rows.take(kept[start:] - skipped, 1)
+            subtract_product(folded[piece, start:], self._mixes(kept[piece]), factors[:, start:])
         if was_halved and not halved:
             folded[:] = np.triu(folded) + np.triu(folded, 1).T
         self._first = folded
         self._live = self._live[kept]
         self._owned = True
-        self._count = 0
         self._place[self._live] = np.arange(size)
-        self._factors, self._ready = np.empty((_BATCH, size)), {}
+        self._factors = np.empty((_BATCH, size))
 
 
 class Gram:

@@ -53,7 +53,7 @@ from ..engine import (
 from .coverage import coverage_weights
 
 MAX_WELLS = 40_000
-_FEWEST_SWEPT = 1_000
+_FEWEST_SWEPT = 400
 
 
 class Problem:
