@@ -18,10 +18,10 @@ from .estimation import (
 )
 from .large import (
     bordered_inverse,
-    column_products,
     filled,
     inverse,
     inverse_root,
+    precision_of,
     symmetric_inverse,
 )
 from .local import LocalVariance
@@ -49,7 +49,6 @@ __all__ = [
     "automatic_kind",
     "automatic_neighbourhood",
     "bordered_inverse",
-    "column_products",
     "drift_at_wells",
     "farfield",
     "filled",
@@ -62,6 +61,7 @@ __all__ = [
     "leave_one_out",
     "mean_and_largest_variances",
     "neighbourhood_of",
+    "precision_of",
     "symmetric_inverse",
     "untransformed",
     "with_drift_at_targets",

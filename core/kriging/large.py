@@ -55,6 +55,14 @@ def inverse_root(matrix: Floats) -> Floats | None:
     return matrix
 
 
+def precision_of(covariance: Floats) -> Floats | None:
+    """Its inverse, over it; None if it is not positive definite."""
+    if len(covariance) <= WHOLE:
+        return positive_inverse(covariance)
+    root = inverse_root(covariance)
+    return None if root is None else column_products(root)
+
+
 def inverse(matrix: Floats) -> Floats:
     """By scipy's LAPACK, as a numpy with no BLAS has only a very slow one."""
     solved, failed = lapack.dgesv(matrix.T, np.eye(len(matrix)))[2:]
@@ -70,7 +78,7 @@ def symmetric_inverse(matrix: Floats, readings: int) -> Floats:
     """
     if readings < _FEWEST_SYMMETRIC:
         return inverse(matrix)
-    if (precision := positive_inverse(matrix[:readings, :readings].copy())) is None:
+    if (precision := precision_of(matrix[:readings, :readings].copy())) is None:
         return inverse(matrix)
     if readings == len(matrix):
         return precision

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...kriging import column_products, filled, inverse_root
+from ...kriging import filled, precision_of
 from ...runtime import Floats, Indices, Progress, product, steps
 from ...space import SAME_PLACE
 from .matrices import square
@@ -56,9 +56,8 @@ def variance_of_all(prior: Prior, progress: Progress, read: Indices | None = Non
     k_terms, g_terms = np.zeros((len(terms),) * 2), square(products, terms)
     explained = 0.0
     for (rows, after), _ in steps(list(zip(strips, [*strips[1:], terms[:0]])), progress):
-        if (root := inverse_root(k)) is None:
+        if (precision := precision_of(k)) is None:
             return None
-        precision = column_products(root)
         if (precision.diagonal() * prior.sills[rows]).max() > 1 / _LEAST_INNOVATION:
             return None
         explained += float(np.einsum("ij,ij->", precision, g))
