@@ -63,7 +63,7 @@ def _write_sink(outputs: Outputs, name: str, layer: Layer, progress: Progress) -
         mark_notes(scratch, layer.notes)
     in_memory = scratch and scratch.providerType() == "memory"
     check = run.check if in_memory else lambda: None
-    with cancellable(check):
+    with cancellable(check, alone=True):
         filled = sink is not None and fill_sink(
             sink, layer, check, progress if in_memory else no_progress
         )

@@ -21,6 +21,7 @@ from ..runtime import (
     Progress,
     as_amounts,
     cancellable,
+    check_cancelled,
     checked_number,
     no_progress,
     tr,
@@ -224,7 +225,7 @@ def rank_problem(
             order.append(well)
             standings.append(standing)
             curve.append([state.objective, *state.variances])
-            progress(len(order) / last_rank)
+            check_cancelled()
     # A filter that starts over may come back a rounding error higher.
     falling = np.minimum.accumulate(curve, axis=0)
     return Ranking(

@@ -15,22 +15,26 @@ def no_progress(fraction: float) -> None:
     """Report nothing and never cancel."""
 
 
-_cancel_check: ContextVar[Callable[[], object]] = ContextVar("cancel_check", default=lambda: None)
+_cancel_checks: ContextVar[tuple[Callable[[], object], ...]] = ContextVar("checks", default=())
 
 
 @contextmanager
-def cancellable(check: Callable[[], object]) -> Iterator[None]:
-    """Let long steps deep inside, which have no progress to tell, call `check` to be cancelled."""
-    token = _cancel_check.set(check)
+def cancellable(check: Callable[[], object], *, alone: bool = False) -> Iterator[None]:
+    """Let long steps deep inside, which have no progress to tell, call `check` to be cancelled.
+
+    The checks of the callers around still apply, unless this one is to be `alone`.
+    """
+    token = _cancel_checks.set((check,) if alone else (*_cancel_checks.get(), check))
     try:
         yield
     finally:
-        _cancel_check.reset(token)
+        _cancel_checks.reset(token)
 
 
 def check_cancelled() -> None:
     """Raise if the caller that set a check with `cancellable` wants to stop."""
-    _cancel_check.get()()
+    for check in _cancel_checks.get():
+        check()
 
 
 def pieces(stop: int, size: int, start: int = 0) -> Iterator[slice]:

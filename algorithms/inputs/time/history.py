@@ -144,12 +144,11 @@ def read_history(run: Run, wells: Wells, substituting: bool = True) -> WellRecor
 def read_histories(
     run: Run,
     wells: Wells,
-    wanted: Sequence[str] = (),
-    substituting: bool = True,
     *,
+    substituting: bool = True,
     levels_only: bool = False,
 ) -> dict[str, WellRecords]:
-    """The records of each `wanted` parameter of the layer, or of all. All have the same wells.
+    """The records of each parameter of the layer. All have the same wells.
 
     A history is named after its parameter, and `run.units` has its unit under that name. One that
     has no usable reading is left out, with a warning. With `levels_only`, the solutes beside
@@ -157,7 +156,7 @@ def read_histories(
     """
     field, days = run.text("FIELD"), _read_days(run, wells)
     layer = replace(read_observations(wells.table, field, wells.rules), well=wells.well, days=days)
-    parameters = [parameter_named(name, layer.parameters) for name in wanted] or layer.parameters
+    parameters = layer.parameters
     if levels_only:
         parameters = [
             name for name in parameters if layer.of_parameter(name).common_level_kind

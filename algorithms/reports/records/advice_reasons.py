@@ -199,7 +199,7 @@ def _merit(plan: Plan, well: int, names: list[str], beyond_safeguards: bool) -> 
             tr("{name} typically changes by {change} in {period}, apart from the seasons.", **facts)
         )
     ]
-    visited = plan.visits[target.wells].mean(axis=1)
+    visited = plan.visit_counts[target.wells] / plan.visits.shape[1]
     if target.shares[place] * len(target.shares) > _LARGE_SHARE and visited[place]:
         said.append(
             tr(

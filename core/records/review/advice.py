@@ -78,6 +78,10 @@ class Plan:
         return self.rounds.advice(visits, to_check, self.conditions.usual_visits_a_year)
 
     @cached_property
+    def visit_counts(self) -> Indices:
+        return np.asarray(self.visits.sum(axis=1))
+
+    @cached_property
     def network_errors(self) -> tuple[float, float]:
         """The fixed network's percent of the possible reduction, and its standard error."""
         covariances = [target.mean_covariances for target in self.targets]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -109,7 +110,7 @@ class Review:
     def visits_a_year_now(self) -> Floats:
         return self.plan.conditions.visits_a_year
 
-    @property
+    @cached_property
     def visits_a_year_planned(self) -> Floats:
         return self.plan.rounds.visits_a_year(self.visits)
 

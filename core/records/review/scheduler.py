@@ -45,19 +45,27 @@ class _ClusterState:
         self._errors = Symmetric(readings, readings.diagonal()[:, None, None])
         self._columns = Gram(gram, gram.diagonal()[:, None, None])
         self._free = np.ones(len(self.wells), dtype=bool)
+        self._sums: tuple[float, float] | None = None
 
     @property
-    def variances(self) -> Floats:
-        return np.asarray(self._errors.diagonal.clip(0) * self._free)
+    def weighted_variances(self) -> tuple[float, float]:
+        """Its parts of the stop rule's objective, and of the parameter's mean squared error."""
+        if self._sums is None:
+            target, variances = self.target, np.maximum(self._errors.diagonal, 0) * self._free
+            self._sums = (
+                float(target.stop_weights[self.members] @ variances),
+                float(target.error_weights[self.members] @ variances),
+            )
+        return self._sums
 
     @property
     def gains(self) -> Floats:
         divisors = np.where(self._free, self._errors.diagonal, 1.0)
-        return np.asarray(self._free * self._columns.norms.clip(0) / divisors)
+        return np.asarray(self._free * np.maximum(self._columns.norms, 0) / divisors)
 
     def read(self, place: int) -> None:
         row = self._errors.row(place)
-        self._free[place] = False
+        self._free[place], self._sums = False, None
         self._errors.subtract_square(row, 1 / row[place])
         self._columns.eliminate(range(place, place + 1), _ONE, row / row[place])
         self._errors.retire(place)
@@ -89,24 +97,19 @@ class RecordState:
     def objective(self) -> float:
         """What the stop rule looks at."""
         return sum(
-            float(cluster.target.stop_weights[cluster.members] @ cluster.variances)
-            for clusters in self._clusters
-            for cluster in clusters
+            cluster.weighted_variances[0] for clusters in self._clusters for cluster in clusters
         )
 
     @property
     def variances(self) -> Sequence[float]:
         """Each parameter's mean squared error, in its own units."""
         return [
-            sum(
-                float(cluster.target.error_weights[cluster.members] @ cluster.variances)
-                for cluster in clusters
-            )
+            sum(cluster.weighted_variances[1] for cluster in clusters)
             for clusters in self._clusters
         ]
 
     def gains(self, allowed: Flags) -> tuple[Floats, Floats | None]:
-        return self._gains.sum(axis=0), None
+        return self._gains[0] if len(self._gains) == 1 else self._gains.sum(axis=0), None
 
     def read(self, well: int) -> None:
         for index, cluster, place in self._places[well]:

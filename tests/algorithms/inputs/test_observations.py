@@ -10,6 +10,7 @@ from qgis.core import QgsApplication, QgsProcessingContext
 from wellrank.algorithms.framework import Run
 from wellrank.algorithms.inputs.layers import Wells, measured
 from wellrank.algorithms.inputs.time import read_histories, read_history, read_record_wells
+from wellrank.algorithms.inputs.time.history import parameter_named
 from wellrank.core import InputError
 
 from harness import Layer, write_layer
@@ -121,9 +122,10 @@ def test_readings_saved_as_a_spreadsheet_import_as_they_were(run, suffix):
 def test_parameters_are_chosen_by_name_and_never_mixed(run):
     tool = tool_run(unimported(run, *SITE), "result")
     wells = read_record_wells(tool)
-    assert list(read_histories(tool, wells, ["tce"])) == ["TCE"]
+    names = list(read_histories(tool, wells))
+    assert parameter_named("tce", names) == "TCE"
     with pytest.raises(InputError, match="no results of 'PCE'.*TCE, Depth to water"):
-        read_histories(tool, wells, ["PCE"])
+        parameter_named("PCE", names)
     with pytest.raises(InputError, match="'parameter' has Depth to water, TCE"):
         read_history(tool, wells)
 

@@ -1,6 +1,7 @@
 """The stated error, and refits. The data are synthetic."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from wellrank.core import (
@@ -8,6 +9,7 @@ from wellrank.core import (
     Variogram,
     krige,
 )
+from wellrank.core.design.diagnostics import sensitivity
 from wellrank.core.design.diagnostics.even_spread import space_filling
 from wellrank.core.design.diagnostics.map_error import kriging_variance
 from wellrank.core.design.diagnostics.sensitivity import refits
@@ -40,3 +42,20 @@ def test_the_stated_error_is_that_of_kriging_and_refits_give_a_range():
     even = space_filling(design)
     assert len(set(even)) == design.size
     assert design.problem.value(even) < design.problem.value(np.arange(design.size))
+
+
+@pytest.mark.parametrize("spare_ranks", [1.0, 1.4])
+def test_refits_that_stop_early_equal_those_that_rank_every_well(monkeypatch, spare_ranks):
+    rng = np.random.default_rng(3)
+    points, settings = scatter(rng, 420), Settings(Stop())
+    readings = [Readings.of(points, simulate(rng, points, SMOOTH), "v")]
+    # Under a longer range the design has fewer wells than some of its refits.
+    model = Variogram([Structure("spherical", 25, 9000)], 0.5)
+    design = design_network(settings.problem(points, as_mesh(lattice(15)), [model]), settings)
+    monkeypatch.setattr(sensitivity, "_SPARE_RANKS", spare_ranks)
+    early = refits(design, readings, no_progress)
+    monkeypatch.setattr(sensitivity, "_SPARE_RANKS", 420)
+    whole = refits(design, readings, no_progress)
+    assert whole.counts.min() < design.size < whole.counts.max() < 150
+    assert (early.counts == whole.counts).all() and (early.chosen == whole.chosen).all()
+    assert_allclose(early.extras, whole.extras, atol=1e-10)

@@ -6,8 +6,15 @@ from numpy.testing import assert_allclose
 
 from wellrank.core import review_network
 from wellrank.core.records.history import History
-from wellrank.core.records.model import Forecast, estimate, fit_model, screen_history
+from wellrank.core.records.model import (
+    Forecast,
+    ForecastRounds,
+    estimate,
+    fit_model,
+    screen_history,
+)
 from wellrank.core.records.model import model as modelling
+from wellrank.core.records.model.filter import _heavy_tails
 from wellrank.core.runtime.progress import no_progress
 
 from data import as_rows, monitored, scatter
@@ -68,3 +75,32 @@ def test_a_hidden_zero_does_not_upset_a_backtest_of_logarithms():
     trial = review.proof.trials[0]
     assert trial.holdout.table()[5, -3] == 0 and trial.schedule.visits[5].all()
     assert trial.schedule.rmse < trial.last_reading_rmse
+
+
+def test_two_mixtures_stand_for_the_covariances_with_three_later_rounds():
+    points, days, table = monitored(0)
+    past, model = fitted(points, days[:32], table[:, :32])
+    forecast = Forecast(model, past, days[32:], no_progress)
+    rounds, state = ForecastRounds(forecast), forecast.filters[0]
+    rounds.advance()
+    [covariance] = rounds.covariances()
+    with_levels, with_ar_parts = np.hsplit(state.with_values(), 2)
+    weights = np.random.default_rng(0).random(24)
+    expected = 0.0
+    for ahead in (1, 2, 3):
+        later = with_levels + state.persistence(days[32 + ahead] - days[32]) * with_ar_parts
+        expected = expected + 0.6**ahead * (later * weights) @ later.T
+    assert len(covariance.later) == 2
+    assert_allclose(sum((block * weights) @ block.T for block in covariance.later), expected)
+
+
+def test_the_variance_added_to_wild_readings_brings_them_within_reach_of_the_others():
+    rng = np.random.default_rng(0)
+    covariance = 0.7 + 0.3 * np.eye(60)
+    innovation = np.linalg.cholesky(covariance) @ rng.normal(0, 0.5, 60)
+    innovation[[4, 17, 40]] += 9, -14, 6
+    extra, _ = _heavy_tails(np.linalg.inv(np.linalg.cholesky(covariance)), innovation, innovation)
+    precision = np.linalg.inv(covariance + np.diag(extra))
+    left_out = np.abs(precision @ innovation) / np.sqrt(precision.diagonal())
+    assert np.flatnonzero(extra).tolist() == [4, 17, 40]
+    assert_allclose(left_out[[4, 17, 40]], 2.5, rtol=0.03)

@@ -72,3 +72,26 @@ def test_triangular_products_are_numpys(count, width, first, second, transposed)
     assert_allclose(upper, np.triu(rows.T @ rows), atol=1e-12)
     assert_allclose(mixed, rows @ (lower.T if transposed else lower), atol=1e-12)
     assert_allclose(forms, (rows @ symmetric @ rows.T).diagonal(), atol=1e-11)
+
+
+@given(sizes, sizes, sizes, layouts, layouts, st.sampled_from(["rows", "columns", "window"]))
+@settings(max_examples=200)
+def test_products_taken_from_a_matrix_in_place_are_numpys(
+    height, inner, width, first, second, third
+):
+    rng = np.random.default_rng(0)
+    a = LAYOUTS[first](rng.normal(size=(height, inner)))
+    b = LAYOUTS[second](rng.normal(size=(inner, width)))
+    matrix, half = rng.normal(size=(height, width)), rng.normal(size=(width, width))
+    lessened, symmetric = LAYOUTS[third](matrix.copy()), LAYOUTS[third](half + half.T)
+    with mock.patch.object(products, "_SMALL", 1):
+        products.subtract_product(lessened, a, b)
+        products.subtract_squares(symmetric, b)
+    assert_allclose(lessened, matrix - a @ b, atol=1e-12)
+    assert_allclose(symmetric, half + half.T - b.T @ b, atol=1e-12)
+
+
+@pytest.mark.parametrize("size", [1, 63, 64, 65, 200])
+def test_a_mirrored_matrix_is_its_upper_triangle_twice(size):
+    matrix = np.random.default_rng(0).normal(size=(size, size))
+    assert (products.mirrored(matrix.copy()) == np.triu(matrix) + np.triu(matrix, 1).T).all()
