@@ -1,16 +1,20 @@
-"""Whole runs beside release 1.1.0, less the time that QGIS takes to start.
+"""Whole runs beside earlier releases, less the time that QGIS takes to start.
 
     against_release.py [--data FOLDER] [CASE ...]
 
-Times are of the processor, which other work on the computer disturbs less than the clock's.
+The two take turns, so that a slow spell of the computer falls on both, and each one's best counts.
 """
 
 from __future__ import annotations
 
 import argparse
+import sqlite3
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,98 +24,67 @@ from scipy import spatial
 import checkout
 
 import problems
-from whole_runs import EVERYTHING, Bench, Usage
+from whole_runs import EVERYTHING, IMPORT, NOTHING, REVIEW, Bench, Runs, Usage
 
-RELEASE = "7cf57dc"
+COMMITS = {"1.0.0": "eee0249", "1.1.0": "7cf57dc"}
 DATA = checkout.ROOT.parent / "shared" / "data"
-_REVIEW = (
-    *("wellrank:reviewnetwork", "--INPUT=readings.gpkg", "--FIELD=value", "--DATE_FIELD=date"),
-    *("--OUTPUT=advice.gpkg", "--OUTPUT_REPORT=r.html"),
-)
-_IMPORT = "wellrank:importwells", "--LAYOUT=3", "--OUTPUT=readings.gpkg"
-# Each is an algorithm with its arguments.
-Runs = Sequence[Sequence[str]]
+_ROUNDS = 5
+# Runs that take longer than this, in seconds, get fewer rounds.
+_LONG, _LONG_ROUNDS = 20, 3
 
 
-def unpacked_release() -> Path:
+def unpacked_release(version: str) -> Path:
     """From the repository's history."""
-    folder = checkout.ROOT / "build" / RELEASE / "wellrank"
+    folder = checkout.ROOT / "build" / COMMITS[version] / "wellrank"
     if not (folder / "metadata.txt").is_file():
         archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=checkout.ROOT, check=True, capture_output=True
+            ["git", "archive", COMMITS[version]], cwd=checkout.ROOT, check=True, capture_output=True
         )
         folder.mkdir(parents=True, exist_ok=True)
         subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
     return folder
 
 
-def measured(source: Path, prepare: Callable[[Bench], Runs]) -> Usage:
-    """The runs' time together and their highest peak, with the plugin from the `source` folder."""
-    with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), source)
-        runs = prepare(bench)
-        start = min(bench.usage("run", "native:raisewarning", "--MESSAGE=x") for _ in range(3))
-        usages = [bench.least_usage(*run) for run in runs]
-    return Usage(
-        processor=sum(usage.processor - start.processor for usage in usages),
-        clock=sum(usage.clock - start.clock for usage in usages),
-        peak=max(usage.peak for usage in usages),
-    )
+def loggers(bench: Bench) -> Runs:
+    return bench.write_loggers(wells=20, readings=11_500, hours=6)
 
 
-def loggers(source: Path, wells: int = 20, readings: int = 11_500, hours: int = 6) -> Usage:
-    """From CSV to advice, with so many `readings` at each well, so many `hours` apart."""
-
-    def prepare(bench: Bench) -> Runs:
-        problems.write_loggers(bench.folder / "loggers.csv", wells, readings, hours)
-        return [(*_IMPORT, "--INPUT=loggers.csv", "--CRS=EPSG:32614"), _REVIEW]
-
-    return measured(source, prepare)
+def ranking(bench: Bench, outputs: Sequence[str] = EVERYTHING) -> Runs:
+    given = bench.write("usual", problems.survey())
+    return [("wellrank:rankwells", *given, "--VARIOGRAM=model.json", *outputs)]
 
 
-def ranking(source: Path) -> Usage:
-    def prepare(bench: Bench) -> Runs:
-        given = bench.write("usual", problems.survey())
-        return [("wellrank:rankwells", *given, "--VARIOGRAM=model.json", *EVERYTHING)]
-
-    return measured(source, prepare)
-
-
-def bangladesh(source: Path, folder: Path) -> Usage:
+def bangladesh(bench: Bench, folder: Path) -> Runs:
     """The survey has no boundary, so its wells' convex hull stands for one."""
-
-    def prepare(bench: Bench) -> Runs:
-        table = np.loadtxt(folder / "arsenic.csv", delimiter=",", skiprows=1)
-        wells = bench.write_table("arsenic", table, "x,y,z", epsg=32646)
-        hull = table[spatial.ConvexHull(table[:, :2]).vertices, :2]
-        given = f"--INPUT={wells}", "--FIELDS=z", bench.write_boundary(hull, epsg=32646)
-        return [("wellrank:designnetwork", *given, *EVERYTHING)]
-
-    return measured(source, prepare)
+    table = np.loadtxt(folder / "arsenic.csv", delimiter=",", skiprows=1)
+    wells = bench.write_table("arsenic", table, "x,y,z", epsg=32646)
+    hull = table[spatial.ConvexHull(table[:, :2]).vertices, :2]
+    given = f"--INPUT={wells}", "--FIELDS=z", bench.write_boundary(hull, epsg=32646)
+    return [("wellrank:designnetwork", *given, *EVERYTHING)]
 
 
-def sacramento(source: Path, folder: Path) -> Usage:
-    def prepare(bench: Bench) -> Runs:
-        files = f"--INPUT={folder / 'measurements.csv'}", f"--STATIONS={folder / 'stations.csv'}"
-        bench.usage("run", *_IMPORT, *files, "--CRS=EPSG:4269", "--VALUE_FIELD=WSE")
-        return [_REVIEW]
-
-    return measured(source, prepare)
+def sacramento(bench: Bench, folder: Path) -> Runs:
+    files = f"--INPUT={folder / 'measurements.csv'}", f"--STATIONS={folder / 'stations.csv'}"
+    bench.usage("run", *IMPORT, *files, "--CRS=EPSG:4269", "--VALUE_FIELD=WSE")
+    return [REVIEW]
 
 
 class Case(NamedTuple):
-    """`aim` is how many times as fast as the release it should be."""
+    """`aim` is how many times as fast as the `release` it should be."""
 
     label: str
     aim: float
-    run: Callable[..., Usage]
+    prepare: Callable[..., Runs]
+    release: str = "1.1.0"
     needs_data: bool = False
+    # Later releases give other advice on purpose, but the same order under a given model.
+    has_same_ranks: bool = False
 
 
 # A case that needs data has the name of their folder.
 CASES = {
     "loggers": Case("230,000 logger readings, from CSV to advice", 4, loggers),
-    "ranking": Case("Rank 750 wells, with raster and report", 2, ranking),
+    "ranking": Case("Rank 750 wells, with raster and report", 2, ranking, has_same_ranks=True),
     "bangladesh": Case(
         "Design for the 3,146 wells of Bangladesh, with a boundary, raster and report",
         1.7,
@@ -119,23 +92,60 @@ CASES = {
         needs_data=True,
     ),
     "sacramento": Case("Review of Sacramento, with its report", 1.3, sacramento, needs_data=True),
+    "layer": Case(
+        "Rank 750 wells, with no report",
+        1,
+        partial(ranking, outputs=EVERYTHING[:1]),
+        release="1.0.0",
+        has_same_ranks=True,
+    ),
 }
 
 
+def in_turn(benches: Sequence[Bench], runs: Sequence[Runs]) -> list[Usage]:
+    """Each bench's best time for its runs, less its best start for each of them."""
+    starts: list[list[Usage]] = [[] for _ in benches]
+    totals: list[list[Usage]] = [[] for _ in benches]
+    for done in range(1, _ROUNDS + 1):
+        for index, bench in enumerate(benches):
+            starts[index].append(bench.usage("run", *NOTHING))
+            totals[index].append(bench.total_usage(runs[index]))
+        if done >= _LONG_ROUNDS and sum(min(usages).seconds for usages in totals) > _LONG:
+            break
+    return [
+        Usage(min(usages).seconds - len(own_runs) * min(own_starts).seconds, min(usages).peak)
+        for usages, own_starts, own_runs in zip(totals, starts, runs)
+    ]
+
+
+def ranks(bench: Bench) -> list[tuple[int]]:
+    with closing(sqlite3.connect(bench.folder / "out.gpkg")) as database:
+        return database.execute("SELECT rank FROM out ORDER BY fid").fetchall()
+
+
+def compared(case: Case, data_folders: Sequence[Path]) -> list[Usage]:
+    with tempfile.TemporaryDirectory() as now, tempfile.TemporaryDirectory() as then:
+        benches = Bench(Path(now)), Bench(Path(then), unpacked_release(case.release))
+        usages = in_turn(benches, [case.prepare(bench, *data_folders) for bench in benches])
+        if case.has_same_ranks and ranks(benches[0]) != ranks(benches[1]):
+            sys.exit(f"The wells are not ranked as release {case.release} ranks them.")
+    return usages
+
+
 def main(names: Sequence[str] = (), data: Path = DATA) -> None:
-    print("| Whole run | Processor seconds | At 1.1.0 | Times as fast | Aim | Peak MB | At 1.1.0 |")
-    print("|---|" + "--:|" * 6)
+    print("| Whole run | Against | Ours (s) | Theirs (s) | Times as fast | Aim | Peak MB |")
+    print("|---|---|" + "--:|" * 5)
     for name in names or CASES:
         case = CASES[name]
         folders = [(data / name).resolve()] if case.needs_data else []
         if not all(folder.is_dir() for folder in folders):
             print(f"| {case.label}: skipped, as there is no folder {data / name} |" + " |" * 6)
             continue
-        now, then = (case.run(source, *folders) for source in (checkout.ROOT, unpacked_release()))
+        now, then = compared(case, folders)
         print(
-            f"| {case.label} | {now.processor:.1f} | {then.processor:.1f} | "
-            f"**{then.processor / now.processor:.1f}** | {case.aim} | {now.peak / 1e6:.0f} | "
-            f"{then.peak / 1e6:.0f} |",
+            f"| {case.label} | {case.release} | {now.seconds:.2f} | {then.seconds:.2f} | "
+            f"**{then.seconds / now.seconds:.2f}** | {case.aim} | "
+            f"{now.peak / 1e6:.0f} / {then.peak / 1e6:.0f} |",
             flush=True,
         )
 

@@ -6,10 +6,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-import against_release
 import numpy as np
 
-import checkout
+import checkout  # noqa: F401 (it makes wellrank importable)
 
 import problems
 from problems import ORIGIN
@@ -20,6 +19,21 @@ _REPORT = "--OUTPUT_REPORT=r.html"
 
 
 def tenfold(bench: Bench) -> None:
+    """The usual size, and then ten times as many readings or wells."""
+    for wells, readings, hours in ((20, 11_500, 6), (46, 50_000, 1), (100, 50_000, 1)):
+        bench.loggers(wells, readings, hours)
+    for wells in (1_000, 10_000):
+        bench.review(wells, 60)
+    for survey in (problems.survey(), problems.national()):
+        bench.row(
+            f"Rank all {len(survey.wells):,} wells on {len(survey.nodes):,} nodes, with raster and "
+            "report",
+            *("wellrank:rankwells", *bench.write("ranked", survey), _MODEL, *EVERYTHING),
+        )
+    _with_fits(bench)
+
+
+def _with_fits(bench: Bench) -> None:
     """The tools that fit their own models, on ten times the usual 750 wells."""
     (wells, values, _) = problems.national()
     side = 40_000 * 10**0.5
@@ -77,11 +91,7 @@ def limits(bench: Bench) -> None:
         *(f"--EXTENT={west},{west + 4e4},{south},{south + 4e4}", "--CELL_SIZE=4"),
         *("--OUTPUT_ESTIMATE=estimate.tif", "--OUTPUT_VARIANCE=variance.tif"),
     )
-    bench.records(10_000, 60)
-    for wells in (100, 120):
-        usage = against_release.loggers(checkout.ROOT, wells, 50_000, hours=1)
-        label = f"{50_000 * wells:,} logger readings, from CSV to advice"
-        print(f"| {label} | {usage.clock:.1f} | {usage.peak / 1e6:.0f} |", flush=True)
+    bench.loggers(120, 50_000, hours=1)
     many = bench.write("visited", problems.survey(1_500, 110, 56_000.0))
     bench.row(
         "Default schedule for 1,500 wells",

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,13 +25,22 @@ from problems import NUGGET, ORIGIN, PARTIAL_SILL, RANGE
 
 HEADER = "| Whole `qgis_process` run | Seconds | Peak MB |\n|---|--:|--:|"
 EVERYTHING = "--OUTPUT=out.gpkg", "--OUTPUT_VARIANCE=v.tif", "--OUTPUT_REPORT=r.html"
+NOTHING = "native:raisewarning", "--MESSAGE=x"
+IMPORT = "wellrank:importwells", "--LAYOUT=3", "--OUTPUT=readings.gpkg"
+REVIEW = (
+    *("wellrank:reviewnetwork", "--INPUT=readings.gpkg", "--FIELD=value", "--DATE_FIELD=date"),
+    *("--OUTPUT=advice.gpkg", "--OUTPUT_REPORT=r.html"),
+)
+# Each is an algorithm with its arguments.
+Runs = Sequence[Sequence[str]]
+# A run that takes fewer seconds than this is tried three times.
+_SHORT = 8
 
 
 class Usage(NamedTuple):
-    """Seconds of the processor and of the clock, and the peak of memory in bytes."""
+    """The time on the clock, and the peak of memory in bytes."""
 
-    processor: float
-    clock: float
+    seconds: float
     peak: float
 
 
@@ -47,7 +57,7 @@ class Bench:
         self.folder = folder
         plugin = folder / ".local/share/QGIS/QGIS3/profiles/default/python/plugins/wellrank"
         subprocess.run([sys.executable, source / "scripts/package.py", plugin], check=True)
-        self.measure("plugins", "enable", "wellrank")
+        self.usage("plugins", "enable", "wellrank")
         model = Variogram([Structure("spherical", PARTIAL_SILL, RANGE)], NUGGET, "z")
         save_variograms(folder / "model.json", model)
 
@@ -109,10 +119,24 @@ class Bench:
         _as_layer(text)
         return ["--INPUT=records.gpkg", "--FIELD=head", "--DATE_FIELD=date", "--OUTPUT=out.gpkg"]
 
+    def write_loggers(self, wells: int, readings: int, hours: int) -> Runs:
+        """From CSV to advice, with so many `readings` at each well, so many `hours` apart."""
+        problems.write_loggers(self.folder / "loggers.csv", wells, readings, hours)
+        return [(*IMPORT, "--INPUT=loggers.csv", "--CRS=EPSG:32614"), REVIEW]
+
+    def loggers(self, wells: int, readings: int, hours: int) -> None:
+        label = f"{wells * readings:,} readings of {wells} loggers, from CSV to advice"
+        self.row_of_runs(label, self.write_loggers(wells, readings, hours))
+
+    def review(self, wells: int, months: int) -> list[str]:
+        """It returns the arguments, for other tools to take."""
+        given = [*self.write_records(wells, months), "--OUTPUT_REPORT=r.html"]
+        label = f"Review {wells:,} wells by {months} months, with the report"
+        self.row(label, "wellrank:reviewnetwork", *given, "--OUTPUT_SCHEDULE=s.gpkg")
+        return given
+
     def records(self, wells: int, months: int) -> None:
-        given = *self.write_records(wells, months), "--OUTPUT_REPORT=r.html"
-        size = f"{wells:,} wells by {months} months, with the report"
-        self.row(f"Review {size}", "wellrank:reviewnetwork", *given, "--OUTPUT_SCHEDULE=s.gpkg")
+        given = self.review(wells, months)
         self.row("Fill them on one date", "wellrank:fillrecords", *given, "--DATES=2005-06-30")
         self.row("Test their trends", "wellrank:testtrends", *given)
 
@@ -143,11 +167,6 @@ class Bench:
             *("--OUTPUT_ESTIMATE=e.tif", *EVERYTHING[1:]),
         )
 
-    def measure(self, *arguments: str) -> tuple[float, float]:
-        """Seconds and peak bytes."""
-        usage = self.usage(*arguments)
-        return usage.clock, usage.peak
-
     def usage(self, *arguments: str) -> Usage:
         home = {"HOME": str(self.folder), "XDG_RUNTIME_DIR": str(self.folder)}
         environment = {
@@ -168,25 +187,20 @@ class Bench:
             if child.returncode:
                 log.seek(0)
                 sys.exit(log.read().decode()[-2000:])
-        clock = time.perf_counter() - start
-        return Usage(usage.ru_utime + usage.ru_stime, clock, 1024.0 * usage.ru_maxrss)
+        return Usage(time.perf_counter() - start, 1024.0 * usage.ru_maxrss)
 
-    def least_usage(self, algorithm: str, *arguments: str) -> Usage:
-        """A short run is tried three times."""
-        usages = [self.usage("run", algorithm, *arguments)]
-        if usages[0].processor < 8:
-            usages += [self.usage("run", algorithm, *arguments) for _ in range(2)]
-        return min(usages)
-
-    def best(self, algorithm: str, *arguments: str) -> tuple[float, float]:
-        runs = [self.measure("run", algorithm, *arguments)]
-        if runs[0][0] < 8:
-            runs += [self.measure("run", algorithm, *arguments) for _ in range(2)]
-        return min(runs)
+    def total_usage(self, runs: Runs) -> Usage:
+        usages = [self.usage("run", *run) for run in runs]
+        return Usage(sum(usage.seconds for usage in usages), max(usage.peak for usage in usages))
 
     def row(self, label: str, algorithm: str, *arguments: str) -> None:
-        seconds, peak = self.best(algorithm, *arguments)
-        print(f"| {label} | {seconds:.1f} | {peak / 1e6:.0f} |", flush=True)
+        self.row_of_runs(label, [(algorithm, *arguments)])
+
+    def row_of_runs(self, label: str, runs: Runs) -> None:
+        best = self.total_usage(runs)
+        if best.seconds < _SHORT:
+            best = min(best, self.total_usage(runs), self.total_usage(runs))
+        print(f"| {label} | {best.seconds:.1f} | {best.peak / 1e6:.0f} |", flush=True)
 
 
 def main() -> None:
@@ -205,7 +219,7 @@ def main() -> None:
             f"--EXTENT={west},{west + 4e4},{south},{south + 4e4}",
         )
         krige += "--OUTPUT_ESTIMATE=estimate.tif", "--OUTPUT_VARIANCE=variance.tif"
-        bench.row("Starting QGIS, to do nothing", "native:raisewarning", "--MESSAGE=x")
+        bench.row("Starting QGIS, to do nothing", *NOTHING)
         bench.row("Rank 750 wells on 6,400 nodes", *rank, *usual)
         bench.row(
             "The same with raster and report",
