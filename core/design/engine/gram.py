@@ -7,6 +7,7 @@ drift terms F. So G[i, j] = Σ w_n C(n, i) C(n, j), which is all that `kalman` n
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from ...runtime import (
     pieces,
     product,
     steps,
+    subtract_product,
     upper_products,
 )
 from ...space import in_reach, tiles
@@ -31,20 +33,18 @@ _TILE, _DENSE_TILE, _BAND = 256, 512, 384
 # The products of more wells than this are formed in bands, as they would double the memory.
 _MOST_NEAR = 2_000
 _FEWEST_COMPRESSED = 1_000
+_SCATTERED_ROWS = 48
 
 
-class _Tile:
-    """Rows of X in two parts whose products add up: a `wide` one, and one of few `columns`."""
+class _Tile(NamedTuple):
+    """Rows of X in two parts whose products add up: a `wide` one, and one of few `columns`.
 
-    def __init__(
-        self, wide: Floats | None, columns: Indices, narrow: Floats | None, size: int
-    ) -> None:
-        self.wide = wide
-        self.places, self.square = columns[:0], np.zeros(0)
-        if narrow is not None:
-            upper = columns[:, None] <= columns
-            self.places = (columns[:, None] * size + columns)[upper]
-            self.square = upper_products(narrow)[upper]
+    Of the second, only the upper triangle of its `products` is kept.
+    """
+
+    wide: Floats | None
+    columns: Indices
+    products: Floats | None
 
 
 def gram_matrix(
@@ -80,24 +80,24 @@ def gram_matrix(
                 near = np.hstack([far.columns[:, :near_count], drift(tile)]) * roots
                 wide = spread(product(factor, far.mixes), np.arange(count))
                 wide[:, columns] = inside = product(basis.T, near)
-                return _Tile(wide, columns, near - product(basis, inside), len(gram))
+                subtract_product(near, basis, inside)
+                return _Tile(wide, columns, upper_products(near))
         close = in_reach(sites, tile, reach)
         block, columns = field.towards(tile, sites[close]), np.append(close, terms)
         if len(terms):
             block = np.hstack([block, drift(tile)])
         block *= roots
         if len(close) > _MOST_NEAR or len(close) == count:
-            return _Tile(
-                block if len(close) == count else spread(block, columns), columns, None, len(gram)
-            )
-        return _Tile(None, columns, block, len(gram))
+            return _Tile(block if len(close) == count else spread(block, columns), columns, None)
+        return _Tile(None, columns, upper_products(block))
 
     waiting: list[Floats] = []
 
     def collect(tile: _Tile) -> None:
         if tile.wide is not None:
             waiting.append(tile.wide)
-        gram.reshape(-1)[tile.places] += tile.square
+        if tile.products is not None:
+            _add_among(gram, tile.columns, tile.products)
 
     size = _TILE if np.isfinite(reach) else _DENSE_TILE
     every = tiles(targets, size)
@@ -108,6 +108,16 @@ def gram_matrix(
             _add_upper(gram, np.vstack(waiting))
             waiting.clear()
     return mirrored(gram)
+
+
+def _add_among(gram: Floats, columns: Indices, upper: Floats) -> None:
+    """Add an upper triangle at these rows and columns, in bands that stay in the cache."""
+    flat = gram.reshape(-1)
+    for band in pieces(len(columns), _SCATTERED_ROWS):
+        places = columns[band, None] * len(gram) + columns[band.start :]
+        sums = flat.take(places)
+        sums += upper[band, band.start :]
+        flat[places] = sums
 
 
 def _add_upper(gram: Floats, rows: Floats) -> None:

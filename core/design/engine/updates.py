@@ -14,10 +14,12 @@ import numpy as np
 
 from ...runtime import Floats, Indices, pieces, product, subtract_product
 
-# Pending updates are folded into the matrix in batches, which is fast. Above this size the first
-# fold waits much longer, as it needs a copy of the matrix and a short ranking does better without.
+# Pending updates are folded into the matrix in batches, each a share of its size. The first fold
+# needs a copy of the matrix, and a short ranking does better without. So it waits longer, and much
+# longer above this size.
 _COPIED_SIZE = 4_000
-_BATCH, _FIRST_SHARE, _LATER_SHARE = 64, 0.3, 0.03
+_BATCH, _FIRST_SHARE, _FIRST_SHARE_IF_LARGE, _LATER_SHARE = 64, 0.1, 0.3, 0.03
+# Retired rows are cleared out once no more than this share of the rows is left.
 _LEAST_KEPT = 0.8
 # Above this size, only the upper triangle of a folded matrix is kept up.
 _HALVED_SIZE, _BAND = 300, 128
@@ -130,8 +132,8 @@ class Symmetric:
 
     def _make_room(self) -> None:
         size, count = len(self._live), self._count
-        waiting = not self._owned and size > _COPIED_SIZE
-        most = int(size * (_FIRST_SHARE if waiting else _LATER_SHARE))
+        first_share = _FIRST_SHARE_IF_LARGE if size > _COPIED_SIZE else _FIRST_SHARE
+        most = int(size * (_LATER_SHARE if self._owned else first_share))
         if count + 2 > most:
             self._fold()
             return
