@@ -2,7 +2,8 @@
 
     against_release.py [--data FOLDER] [CASE ...]
 
-The two take turns, so that a slow spell of the computer falls on both, and each one's best counts.
+The two take turns, so that a slow spell of the computer falls on both. The round with the median
+ratio is printed, with the range of the ratios.
 """
 
 from __future__ import annotations
@@ -28,9 +29,8 @@ from whole_runs import EVERYTHING, IMPORT, NOTHING, REVIEW, Bench, Runs, Usage
 
 COMMITS = {"1.0.0": "eee0249", "1.1.0": "7cf57dc"}
 DATA = checkout.ROOT.parent / "shared" / "data"
-_ROUNDS = 5
-# Runs that take longer than this, in seconds, get fewer rounds.
-_LONG, _LONG_ROUNDS = 20, 3
+# Both are odd, so that one round is the median. A long round takes so many seconds.
+_ROUNDS, _ROUNDS_IF_LONG, _LONG = 9, 5, 20
 
 
 def unpacked_release(version: str) -> Path:
@@ -102,20 +102,21 @@ CASES = {
 }
 
 
-def in_turn(benches: Sequence[Bench], runs: Sequence[Runs]) -> list[Usage]:
-    """Each bench's best time for its runs, less its best start for each of them."""
-    starts: list[list[Usage]] = [[] for _ in benches]
-    totals: list[list[Usage]] = [[] for _ in benches]
-    for done in range(1, _ROUNDS + 1):
-        for index, bench in enumerate(benches):
-            starts[index].append(bench.usage("run", *NOTHING))
-            totals[index].append(bench.total_usage(runs[index]))
-        if done >= _LONG_ROUNDS and sum(min(usages).seconds for usages in totals) > _LONG:
-            break
-    return [
-        Usage(min(usages).seconds - len(own_runs) * min(own_starts).seconds, min(usages).peak)
-        for usages, own_starts, own_runs in zip(totals, starts, runs)
-    ]
+class Round(NamedTuple):
+    ours: Usage
+    theirs: Usage
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs.seconds / self.ours.seconds
+
+
+def net_usage(bench: Bench, runs: Runs) -> Usage:
+    """Less a start of QGIS for each run. That is timed before and after, and the quicker counts."""
+    before = bench.usage("run", *NOTHING)
+    usage = bench.total_usage(runs)
+    start = min(before, bench.usage("run", *NOTHING))
+    return usage._replace(seconds=usage.seconds - len(runs) * start.seconds)
 
 
 def ranks(bench: Bench) -> list[tuple[int]]:
@@ -123,17 +124,22 @@ def ranks(bench: Bench) -> list[tuple[int]]:
         return database.execute("SELECT rank FROM out ORDER BY fid").fetchall()
 
 
-def compared(case: Case, data_folders: Sequence[Path]) -> list[Usage]:
+def compared(case: Case, data_folders: Sequence[Path]) -> list[Round]:
+    """From the lowest ratio to the highest."""
     with tempfile.TemporaryDirectory() as now, tempfile.TemporaryDirectory() as then:
         benches = Bench(Path(now)), Bench(Path(then), unpacked_release(case.release))
-        usages = in_turn(benches, [case.prepare(bench, *data_folders) for bench in benches])
+        runs = [case.prepare(bench, *data_folders) for bench in benches]
+        rounds = [Round(*map(net_usage, benches, runs))]
+        is_long = sum(usage.seconds for usage in rounds[0]) > _LONG
+        for _ in range(1, _ROUNDS_IF_LONG if is_long else _ROUNDS):
+            rounds.append(Round(*map(net_usage, benches, runs)))
         if case.has_same_ranks and ranks(benches[0]) != ranks(benches[1]):
             sys.exit(f"The wells are not ranked as release {case.release} ranks them.")
-    return usages
+    return sorted(rounds, key=lambda round_: round_.ratio)
 
 
 def main(names: Sequence[str] = (), data: Path = DATA) -> None:
-    print("| Whole run | Against | Ours (s) | Theirs (s) | Times as fast | Aim | Peak MB |")
+    print("| Whole run | Against | Ours (s) | Theirs (s) | Times as fast (range) | Aim | Peak MB |")
     print("|---|---|" + "--:|" * 5)
     for name in names or CASES:
         case = CASES[name]
@@ -141,10 +147,12 @@ def main(names: Sequence[str] = (), data: Path = DATA) -> None:
         if not all(folder.is_dir() for folder in folders):
             print(f"| {case.label}: skipped, as there is no folder {data / name} |" + " |" * 6)
             continue
-        now, then = compared(case, folders)
+        rounds = compared(case, folders)
+        now, then = median = rounds[len(rounds) // 2]
         print(
             f"| {case.label} | {case.release} | {now.seconds:.2f} | {then.seconds:.2f} | "
-            f"**{then.seconds / now.seconds:.2f}** | {case.aim} | "
+            f"**{median.ratio:.1f}** ({rounds[0].ratio:.1f} to {rounds[-1].ratio:.1f}) | "
+            f"{case.aim} | "
             f"{now.peak / 1e6:.0f} / {then.peak / 1e6:.0f} |",
             flush=True,
         )
