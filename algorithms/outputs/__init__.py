@@ -1,11 +1,10 @@
 """Results as layers, rasters and model files, and their styles."""
 
-from . import compliance_styles, palette, styles
 from .cell_outlines import cell_outline
-from .compliance_styles import class_labels, status_labels, verdict_labels
 from .contours import declare_contours, round_levels, write_contours
 from .estimates import at_targets, declare_estimates, estimate_columns, estimate_rasters, write_maps
-from .fields import described
+from .formats.vector_files import add_table, save_layer
+from .formats.workbook import Sheet, write_sheets, write_workbook
 from .layers import (
     Column,
     Columns,
@@ -18,7 +17,6 @@ from .layers import (
     table_layer,
     with_fields,
 )
-from .map_tips import MOST_SKETCHES, advice_style, sketch, stored_sketches, with_advice_tips
 from .models import write_text, write_variograms
 from .network import (
     declare_network_outputs,
@@ -38,11 +36,13 @@ from .rasters import (
     require_grid,
     write_rasters,
 )
-from .styles import advice_labels, chance_labels, role_labels, trend_labels
+from .styling import compliance_styles, palette, styles
+from .styling.compliance_styles import class_labels, status_labels, verdict_labels
+from .styling.fields import described
+from .styling.map_tips import MOST_SKETCHES, advice_style, sketch, stored_sketches, with_advice_tips
+from .styling.styles import advice_labels, chance_labels, role_labels, trend_labels
 from .suspects import declare_suspects, reading_text, warn_of_suspects, write_suspects
-from .vector_files import add_table, save_layer
 from .vectors import write_layer, write_points, write_table, write_with_fields
-from .workbook import Sheet, write_sheets, write_workbook
 
 __all__ = [
     "MOST_SKETCHES",

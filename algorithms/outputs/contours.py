@@ -11,8 +11,8 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProcessing, 
 from ...core.runtime import Floats, tr
 from ...core.space import Grid
 from ..framework import Form, Outputs, quiet
-from . import styles
 from .layers import Column, shape_layer
+from .styling import styles
 from .vectors import write_layer
 
 _NODATA = -1e300

@@ -28,9 +28,9 @@ from ..framework import (
 from ..inputs.design import ERROR_POWERS, Network
 from ..inputs.layers import Wells, with_places
 from ..tables.cells import is_level, level_kind_in
-from . import styles
 from .layers import Column, Columns, Layer, finite_or_none, point_layer, with_fields
 from .rasters import Raster, declare_cell_size, declare_error_raster, error_raster, write_rasters
+from .styling import styles
 from .vectors import write_layer, write_table
 
 

@@ -16,7 +16,7 @@ from ...core.runtime import Floats, Progress, tr
 from ...core.space import BLOCK, Area, Grid, Polygon, Surface, bounds
 from ...core.variogram import Variogram
 from ..framework import MAIN_RASTER, Form, Outputs, Style, intact, quiet
-from . import styles
+from .styling import styles
 
 NODATA = float(np.finfo(np.float32).min)
 _OPTIONS = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=3", "ZLEVEL=1", "INTERLEAVE=BAND"]

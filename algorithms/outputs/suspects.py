@@ -14,8 +14,8 @@ from ...core.runtime import listing, tr
 from ..framework import Form, Outputs, Run
 from ..inputs.time import WellRecords
 from ..tables.cells import day_text, result_text
-from . import styles
 from .layers import Column, date_column
+from .styling import styles
 from .vectors import write_points
 
 # A parameter's history, with its suspect readings.

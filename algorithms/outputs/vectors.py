@@ -9,9 +9,9 @@ from qgis.core import (
 from ...core.runtime import Floats, Progress, WellRankError, cancellable, no_progress, tr
 from ..framework import Outputs, Style, intact, mark_notes
 from ..inputs.layers import Table
-from .fields import described
+from .formats.vector_files import fill_sink, save_layer
 from .layers import Columns, Layer, point_layer, table_layer, with_fields
-from .vector_files import fill_sink, save_layer
+from .styling.fields import described
 
 
 def write_with_fields(

@@ -1,8 +1,6 @@
 """The reports of an import, of a review and of filled records."""
 
 from .account import account_sentences, column_sentences, write_import_report
-from .advice_columns import AdviceTable, Decisions, layer_columns, restated_columns
-from .advice_reasons import reasons
 from .backtest import LEAST_COVERAGE, MOST_ERROR_RATIO, TIE, is_proven, verdict
 from .changes import (
     change_cause,
@@ -32,7 +30,9 @@ from .summary import (
     stated_error,
     yearly,
 )
-from .well_record import (
+from .wells.advice_columns import AdviceTable, Decisions, layer_columns, restated_columns
+from .wells.advice_reasons import reasons
+from .wells.well_record import (
     draw_well_record,
     last_reading_line,
     leading_parameter,

@@ -11,7 +11,7 @@ from ....core.records.review import CONCENTRATION, Backtest, Parameter, Review
 from ....core.runtime import evenly_chosen, listing, tr
 from ...tables.cells import day_text
 from ..common import Chart, Report, Series, add_charts
-from .hydrographs import axis_label, series_labels
+from .wells.hydrographs import axis_label, series_labels
 from .wording import quantity, sentence, subject, with_unit
 
 # Errors within this share of each other are as good as equal.

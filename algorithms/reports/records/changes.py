@@ -10,7 +10,7 @@ from ....core.records.review import DROP, KEEP, Change, FollowUp
 from ....core.runtime import listing, tr
 from ...outputs import advice_labels
 from ..common import Report
-from .advice_columns import AdviceTable
+from .wells.advice_columns import AdviceTable
 from .wording import frequency
 
 

@@ -13,14 +13,14 @@ from ...framework import Outputs
 from ...outputs import advice_labels
 from ...tables.cells import day_text, period_text
 from ..common import Chart, Report, Series, add_charts
-from .advice_columns import AdviceTable
 from .backtest import add_backtest, is_proven, verdict
 from .changes import add_changes
-from .explorer import add_explorer
 from .records import add_suspects
 from .safeguards import add_safeguards
 from .standing import add_standing
 from .summary import drop_caveat, headline, plan_lines, small_group_lines
+from .wells.advice_columns import AdviceTable
+from .wells.explorer import add_explorer
 from .wording import logarithms_line, quantity, subject, with_unit
 
 

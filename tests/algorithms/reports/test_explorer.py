@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import theilslopes
 
-from wellrank.algorithms.reports.records.hydrographs import _drawn_rows
+from wellrank.algorithms.reports.records.wells.hydrographs import _drawn_rows
 from wellrank.core.records import History
 from wellrank.core.records.review import Parameter
 

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from wellrank.algorithms.framework import Log
 from wellrank.algorithms.inputs.layers import LongTable, Table
-from wellrank.algorithms.outputs import vector_files
+from wellrank.algorithms.outputs.formats import vector_files
 from wellrank.algorithms.tables.cells import parse_dates, parse_numbers
 from wellrank.algorithms.tables.formats import Grid, delimited
 

@@ -140,7 +140,7 @@ def test_a_review_of_non_detects_against_a_threshold_is_the_script_s(run):
 
 
 def test_a_review_s_new_column_reaches_the_layer_the_report_and_the_hand_over(run, monkeypatch):
-    from wellrank.algorithms.reports.records import advice_columns as seam
+    from wellrank.algorithms.reports.records.wells import advice_columns as seam
 
     skipped = seam.AdviceColumn(
         "skipped",

@@ -15,8 +15,8 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsEditorWidgetSetup, QgsFeatureRequest, QgsVectorLayer
 
-from ...core.runtime import tr
-from ..framework import Style, file_of, quiet
+from ....core.runtime import tr
+from ...framework import Style, file_of, quiet
 from . import styles
 from .compliance_styles import class_labels, status_labels
 

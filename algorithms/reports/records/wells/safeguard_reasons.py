@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core.records import YEAR
-from ....core.records.review import Assessment, Cause, Plan, Safeguard
-from ....core.runtime import listing, number, tr
-from ...outputs import role_labels
-from ...tables.cells import day_text
-from .wording import frequency, limit_at, quantity, reading, sentence, subject
+from .....core.records import YEAR
+from .....core.records.review import Assessment, Cause, Plan, Safeguard
+from .....core.runtime import listing, number, tr
+from ....outputs import role_labels
+from ....tables.cells import day_text
+from ..wording import frequency, limit_at, quantity, reading, sentence, subject
 
 _BEYOND = (Cause.SOURCE, Cause.EXCEEDING)
 _SENTINEL = (Cause.DOWNGRADIENT, Cause.NEAREST_CLEAN, Cause.BESIDE_PLUME)

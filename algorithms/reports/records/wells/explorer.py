@@ -7,12 +7,12 @@ from html import escape
 
 import numpy as np
 
-from ....core.records import YEAR
-from ....core.runtime import Progress, check_cancelled, number, tr
-from ....core.space import Polygon
-from ...outputs import advice_labels, palette, role_labels
-from ...tables.cells import day_text
-from ..common import Report, Symbol, json_element, table_markup, well_map
+from .....core.records import YEAR
+from .....core.runtime import Progress, check_cancelled, number, tr
+from .....core.space import Polygon
+from ....outputs import advice_labels, palette, role_labels
+from ....tables.cells import day_text
+from ...common import Report, Symbol, json_element, table_markup, well_map
 from .advice_columns import AdviceTable, report_table
 from .hydrographs import series_labels, well_hydrographs
 

@@ -6,12 +6,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from ....core.records.model import NORMAL_90
-from ....core.records.review import CONCENTRATION, Assessment, Cause, Plan, Review, Safeguard
-from ....core.runtime import Flags, check_cancelled, listing, number, tr
-from ...tables.cells import day_text, period_text
+from .....core.records.model import NORMAL_90
+from .....core.records.review import CONCENTRATION, Assessment, Cause, Plan, Review, Safeguard
+from .....core.runtime import Flags, check_cancelled, listing, number, tr
+from ....tables.cells import day_text, period_text
+from ..wording import limit_at, measure, quantity, reading, sentence, subject
 from .safeguard_reasons import safeguard_sentences, trend_sentence
-from .wording import limit_at, measure, quantity, reading, sentence, subject
 
 _LEAST_CORRELATION = 0.6
 # A well counts as standing for much of the area at this many times the mean share.

@@ -16,10 +16,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.runtime import InputError, Progress, listing, no_progress, tr
-from ..framework import Log, Style, intact, mark_notes, store_notes
+from ....core.runtime import InputError, Progress, listing, no_progress, tr
+from ...framework import Log, Style, intact, mark_notes, store_notes
+from ..layers import Layer, Row
 from .geopackage_rows import insert_points
-from .layers import Layer, Row
 from .spreadsheets import escape_formulas, with_coordinates
 
 # GDAL builds the index as the file closes, which cannot be cancelled: 20 s for a million points.

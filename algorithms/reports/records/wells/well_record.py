@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ....core.compliance import trend_class, well_status
-from ....core.records import YEAR
-from ....core.records.review import LEVEL, Assessment, Cause, Review
-from ....core.runtime import Floats, tr
-from ....core.variogram import with_unit
-from ...outputs import MOST_SKETCHES, class_labels, palette, sketch, status_labels
-from ..common import plots
-from .records import dates, hydrograph
-from .wording import limit_at, quantity, reading
+from .....core.compliance import trend_class, well_status
+from .....core.records import YEAR
+from .....core.records.review import LEVEL, Assessment, Cause, Review
+from .....core.runtime import Floats, tr
+from .....core.variogram import with_unit
+from ....outputs import MOST_SKETCHES, class_labels, palette, sketch, status_labels
+from ...common import plots
+from ..records import dates, hydrograph
+from ..wording import limit_at, quantity, reading
 
 # A recent view has this many times the plan's length of record before it.
 _PLANS_SHOWN = 4

@@ -14,12 +14,12 @@ from html import escape
 import numpy as np
 from qgis.core import QgsExpression, QgsExpressionContextUtils, QgsVectorLayer
 
-from ...core.records import History
-from ...core.runtime import Floats, Indices, number
-from ...core.variogram import with_unit
-from ..framework import RunMetadata, Style
-from ..inputs.layers import stored_history
-from ..tables.cells import day_text
+from ....core.records import History
+from ....core.runtime import Floats, Indices, number
+from ....core.variogram import with_unit
+from ...framework import RunMetadata, Style
+from ...inputs.layers import stored_history
+from ...tables.cells import day_text
 from . import palette, styles
 from .fields import aliases, describe_fields
 

@@ -33,9 +33,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.regulatory import EXCEEDING, SAFE
-from ...core.runtime import Floats, number, tr
-from ..framework import MESH, RASTER, SITES, WELLS, Style
+from ....core.regulatory import EXCEEDING, SAFE
+from ....core.runtime import Floats, number, tr
+from ...framework import MESH, RASTER, SITES, WELLS, Style
 from . import palette
 
 _SHAPES = {

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.records import YEAR
-from ....core.records.review import (
+from .....core.records import YEAR
+from .....core.records.review import (
     CONCENTRATION,
     Assessment,
     Parameter,
     Review,
     forecast_intervals,
 )
-from ....core.runtime import Flags, Floats, Indices, Progress, steps, tr
-from ...tables.cells import day_text
-from ..common import Chart, Series
-from .wording import limit_at, quantity, sentence, subject
+from .....core.runtime import Flags, Floats, Indices, Progress, steps, tr
+from ....tables.cells import day_text
+from ...common import Chart, Series
+from ..wording import limit_at, quantity, sentence, subject
 
 # Readings drawn in the whole report, and the range of those drawn in one hydrograph.
 _MOST_READINGS, _FEWEST_IN_CHART, _MOST_IN_CHART = 400_000, 240, 1_500

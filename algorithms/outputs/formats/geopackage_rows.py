@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime
 
-from ...core.runtime import Floats, Progress, pieces
-from ...core.space import distinct_rows
-from ..framework import quoted_name
-from ..tables.cells import cells_at
-from .layers import Column, Columns, DateColumn, with_nulls
+from ....core.runtime import Floats, Progress, pieces
+from ....core.space import distinct_rows
+from ...framework import quoted_name
+from ...tables.cells import cells_at
+from ..layers import Column, Columns, DateColumn, with_nulls
 
 _BATCH_ROWS = 20_000
 # The most that one statement may hold, before SQLite 3.32.

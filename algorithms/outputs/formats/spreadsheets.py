@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..inputs.layers import points_of
-from ..tables.convert import field_name
-from .layers import Column, Layer, Row, fields_of
+from ...inputs.layers import points_of
+from ...tables.convert import field_name
+from ..layers import Column, Layer, Row, fields_of
 
 # Text that a spreadsheet would run as a formula.
 _FORMULA = re.compile(r"\s*([=@]|[-+](?![\d\s.,eE+-]*$))|of:=")

@@ -15,8 +15,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.runtime import tr
-from ..framework import MESH, SITES, WELLS, Style
+from ....core.runtime import tr
+from ...framework import MESH, SITES, WELLS, Style
 from . import palette, styles
 
 

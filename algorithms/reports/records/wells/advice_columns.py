@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ....core.records.review import Review, Rounds
-from ....core.runtime import Flags, Floats, Indices, tr
-from ...inputs.time import override_text
-from ...outputs import Column, advice_labels, date_column, role_labels
+from .....core.records.review import Review, Rounds
+from .....core.runtime import Flags, Floats, Indices, tr
+from ....inputs.time import override_text
+from ....outputs import Column, advice_labels, date_column, role_labels
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..framework import Outputs
+from ...framework import Outputs
 
 _OPEN = "http://schemas.openxmlformats.org/"
 _MAIN = f"{_OPEN}spreadsheetml/2006/main"
