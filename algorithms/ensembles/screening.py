@@ -77,11 +77,11 @@ def _neighbours(output: ModelOutput) -> Indices:
 def _known(run: Run, output: ModelOutput, typed: list[float]) -> Flags:
     """By [run, cell]: whether there is a true value at every time."""
     codes = find_codes(output.values, _neighbours(output), stated=output.codes, typed=typed)
-    if codes.found:
+    if codes.numbers:
         run.note(
             tr(
                 "Values taken to mark dry or inactive cells: {values}.",
-                values=listing([f"{code:.7g}" for code in codes.found]),
+                values=listing([f"{code:.7g}" for code in codes.numbers]),
             )
         )
     for value in codes.doubtful:

@@ -41,10 +41,11 @@ _USUAL = _usual_codes()
 
 @dataclass(frozen=True, eq=False)
 class Codes:
-    """`missing` is shaped as the values. The `doubtful` numbers were kept as true values."""
+    """`missing` is shaped as the values. Its `numbers` are codes, and the `doubtful` ones were
+    kept as true values."""
 
     missing: Flags
-    found: list[float]
+    numbers: list[float]
     doubtful: list[float]
 
 

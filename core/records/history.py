@@ -221,19 +221,12 @@ class History:
         if not len(self):
             return self
         check_cancelled()
-        firsts = self.run_starts(slots)
+        firsts = run_starts(self, slots)
         return replace(
             self.where(firsts),
             days=run_means(firsts, self.days),
             values=run_means(firsts, self.values),
         )
-
-    def run_starts(self, slots: Indices) -> Indices:
-        """The first reading of each well in each slot."""
-        is_first = np.ones(len(self), dtype=bool)
-        np.not_equal(slots[1:], slots[:-1], out=is_first[1:])
-        is_first[self.starts[:-1][self.counts > 0]] = True
-        return np.flatnonzero(is_first)
 
     @cached_property
     def stepped(self) -> History:
@@ -321,6 +314,14 @@ class History:
     @property
     def below(self) -> Flags:
         return self.nondetect
+
+
+def run_starts(history: History, slots: Indices) -> Indices:
+    """The first reading of each well in each slot."""
+    is_first = np.ones(len(history), dtype=bool)
+    np.not_equal(slots[1:], slots[:-1], out=is_first[1:])
+    is_first[history.starts[:-1][history.counts > 0]] = True
+    return np.flatnonzero(is_first)
 
 
 def run_means(firsts: Indices, values: Floats) -> Floats:

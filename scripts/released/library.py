@@ -17,6 +17,7 @@ _OPERATORS = ("__len__", "__iter__", "__getitem__", "__call__")
 # Scripts may hold these attributes, but what is inside them is no part of the interface.
 _OPAQUE = (
     "Review.plan",
+    "Review.changes",
     "Review.proof.hidden",
     "Review.proof.holdout",
     "Review.backtest.hidden",

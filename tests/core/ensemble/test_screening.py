@@ -45,7 +45,7 @@ def test_codes_are_found_wherever_they_stand(inactive, dry, level, kind):
     values[3:6, 0, 40:42], expected[3:6, 0, 40:42] = dry, True
     codes = find_codes(values, NEIGHBOURS)
     assert (codes.missing == expected).all()
-    assert codes.found == sorted([inactive, dry])
+    assert codes.numbers == sorted([inactive, dry])
 
 
 @pytest.mark.parametrize("level", [0.0, -1.0, 999.0, 888.0, -99.0, -1000.0, 995.0, -782.0])

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ....runtime import Flags, Floats, Indices, Progress, no_progress
-from ...history import History, run_means
+from ...history import History, run_means, run_starts
 from ...model import NORMAL_90, StructuralParameters
 from ...periods import Periods
 from ..targets import Target
@@ -52,7 +52,7 @@ class Holdout:
     def _runs(self) -> tuple[Indices, Indices]:
         """Each well's first reading in each period, and that period's column."""
         numbers = self.periods.of(self.readings.days)
-        firsts = self.readings.run_starts(numbers)
+        firsts = run_starts(self.readings, numbers)
         return firsts, np.searchsorted(self.periods.of(self.days), numbers[firsts])
 
 
