@@ -1,8 +1,8 @@
 """Have a release save one of each kind of file that a user keeps.
 
-    scripts/make_release_files.py CHECKOUT tests/fixtures/release_1_1_0
+    scripts/make_release_files.py CHECKOUT tests/fixtures/release_1_2_0
 
-The folder must be new. The workbench is driven by the names that it had in release 1.1.0.
+The folder must be new. The workbench is driven by today's names, which an earlier release may lack.
 """
 
 from __future__ import annotations
@@ -52,20 +52,25 @@ def save_workbench() -> None:
     QgsSettings().setValue("projects/anonymize_saved_projects", True, QgsSettings.Section.Core)
     project = QgsProject.instance()
     layer = project.addMapLayer(QgsVectorLayer(str(Path("heads.gpkg").resolve()), "heads", "ogr"))
-    session = importlib.import_module("wellrank.ui.workbench.session").Session(project)
+    session = importlib.import_module("wellrank.ui.workbench.common").Session(project)
+    steps = importlib.import_module("wellrank.ui.workbench.design")
+    design = steps.DesignSession(session)
 
     def settle() -> None:
         while not session.idle:
             QgsApplication.processEvents()
 
-    session.choose_data(layer.id(), "head_1999")
+    session.choose_layer(layer)
     settle()
-    session.choose_mesh("", "", 1500.0)
-    session.toggle(0, pin=True)
-    session.toggle(1, pin=False)
-    session.show_step(2)
+    session.choose_field("head_1999")
+    design.show_step(steps.MODEL)
     settle()
-    session.set_count(25)
+    design.choose_mesh("", "", 1500.0)
+    design.toggle(0, pin=True)
+    design.toggle(1, pin=False)
+    design.show_step(steps.NETWORK)
+    settle()
+    design.set_count(25)
     if not project.write(str(Path("workbench.qgs").resolve())):
         raise OSError(project.error())
     session.close()

@@ -1,4 +1,4 @@
-"""Files that release 1.1.0 saved, by scripts/make_release_files.py, still do their whole job."""
+"""Files that the releases saved, by scripts/make_release_files.py, still do their whole job."""
 
 import json
 import re
@@ -18,14 +18,18 @@ from wellrank.ui.workbench.design import NETWORK, DesignSession
 from data import FIXTURES
 from harness import Layer, Page, pdf_text
 
-SAVED = FIXTURES / "release_1_1_0"
 READINGS = {"FIELD": "value", "DATE_FIELD": "date"}
 
 
+@pytest.fixture(params=sorted(FIXTURES.glob("release_*")), ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
 @pytest.fixture
-def saved(tmp_path):
+def saved(release, tmp_path):
     """The path of a copy, as QGIS writes to a GeoPackage that it opens."""
-    folder = shutil.copytree(SAVED, tmp_path / "saved")
+    folder = shutil.copytree(release, tmp_path / "saved")
     return lambda name: str(folder / name)
 
 
@@ -55,10 +59,10 @@ def holds(written, original):
         ("spacetime.json", core.load_spacetime, core.save_spacetime),
     ],
 )
-def test_a_model_file_is_read_whole(tmp_path, name, load, save):
+def test_a_model_file_is_read_whole(release, tmp_path, name, load, save):
     warnings = []
-    save(tmp_path / name, load(SAVED / name, warnings.append))
-    written, original = (json.loads((f / name).read_text("utf-8")) for f in (tmp_path, SAVED))
+    save(tmp_path / name, load(release / name, warnings.append))
+    written, original = (json.loads((f / name).read_text("utf-8")) for f in (tmp_path, release))
     assert holds(written, original) and warnings == []
 
 
