@@ -120,7 +120,7 @@ def _pool(size: int) -> Iterator[Callable[[Callable[[], Result]], Future[Result]
 
     with single_blas(), ThreadPoolExecutor(size) as pool:
         try:
-            yield partial(pool.submit, run)
+            yield lambda work: pool.submit(run, work)
         finally:
             ended.set()
 
