@@ -159,6 +159,13 @@ class Estimator:
         trend = self._removed.target_drift(targets) @ self._trend
         return kriged._replace(estimates=kriged.estimates + trend)
 
+    def estimates(self, targets: Floats, progress: Progress = no_progress) -> Floats:
+        """Those of `predict`, for less work."""
+        if not isinstance(self.solver, KrigingSystem):
+            return self.predict(targets, progress).estimates
+        trend = self._removed.target_drift(targets) @ self._trend
+        return np.asarray(self.solver.estimates(targets, self._residuals, progress) + trend)
+
     def within(self, targets: Floats) -> Floats:
         """The variance of points inside their block."""
         return self._removed.model.variance(targets) - self._removed.target_variance(targets)
@@ -246,6 +253,12 @@ class Kriging:
     def at(self, targets: Floats, progress: Progress = no_progress) -> Estimates:
         kriged, within = self.predict(targets, progress), self.estimator.within(targets[:1])
         return Estimates(untransformed(kriged, self.scale, within), kriged.variances)
+
+    def estimates_at(self, targets: Floats, progress: Progress = no_progress) -> Floats:
+        """Those of `at`, for less work. Under a transform they need the variances too."""
+        if self.model.transform != "none" or self.model.drift:
+            return self.at(targets, progress).estimate
+        return self.estimator.estimates(targets, progress)
 
 
 def with_drift_at_wells(model: Variogram, wells: ArrayLike, drift: ArrayLike) -> Variogram:

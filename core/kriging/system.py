@@ -206,6 +206,21 @@ class KrigingSystem:
             in_parallel(krige, self.jobs(targets, by_inverse=True), progress)
         return Kriged(estimates, np.maximum(variances, 0.0), lagrange)
 
+    def estimates(
+        self, targets: Floats, values: Floats, progress: Progress = no_progress
+    ) -> Floats:
+        """Those of `predict`, without the variances, which take most of its time."""
+        dual = product(self.whitening.T, product(self.whitening, values))
+        estimates = self.field.target_drift(targets) @ (self._drift_blocks[0].T @ values)
+
+        def krige(rows: Indices) -> None:
+            near = in_reach(self.sites, targets[rows], self.field.reach)
+            cross = self.field.towards(targets[rows], self.sites[near])
+            estimates[rows] += product(cross, dual[near])
+
+        in_parallel(krige, tiles(targets, self.dense_tile), progress)
+        return np.asarray(estimates)
+
     @property
     def dense_tile(self) -> int:
         """Targets to krige from all the sites at once: few enough for the cache, and a cancel."""

@@ -218,7 +218,7 @@ def add_value_maps(
             for model, at_wells in zip(models, values)
         ]
         maps = grid.image(
-            lambda cells, _: np.array([kriging.at(cells).estimate for kriging in krigings]),
+            lambda cells, _: np.array([kriging.estimates_at(cells) for kriging in krigings]),
             len(models),
             network.drawn_area,
             progress,

@@ -54,7 +54,7 @@ def left_out_errors(
         try:
             readings = Readings.of(wells[used], values[used], model.name)
             kriging = Kriging(readings, model, automatic_neighbourhood(len(used)))
-            kriged.append(kriging.at(wells[left_out]).estimate)
+            kriged.append(kriging.estimates_at(wells[left_out]))
         except InputError:
             return None
         neighbours = used[spatial.cKDTree(wells[used]).query(wells[left_out])[1]]

@@ -67,15 +67,15 @@ def map_shift(
         default_kriging(drop_screened_wells(Readings.of(wells, given, model.name), model), model)
         for given in (values, in_network)
     )
-    before = whole.at(nodes, subprogress(progress, 0.0, 0.5)).estimate
+    before = whole.estimates_at(nodes, subprogress(progress, 0.0, 0.5))
     targets = np.vstack([nodes, wells[dropped]])
-    after = part.at(targets, subprogress(progress, 0.5, 0.9)).estimate
+    after = part.estimates_at(targets, subprogress(progress, 0.5, 0.9))
     shifts = np.abs(after[: len(nodes)] - before)
     contradicted = np.flatnonzero((part.readings.place >= 0) & (whole.readings.place < 0))
     if len(contradicted):
         sound = part.readings.only(~part.readings.given_by(contradicted))
         try:
-            after = default_kriging(sound, model).at(targets).estimate
+            after = default_kriging(sound, model).estimates_at(targets)
         except InputError:  # the others are too few to be kriged
             contradicted = contradicted[:0]
     at_nodes, at_wells = np.split(after, [len(nodes)])
