@@ -5,6 +5,7 @@ The real panel runs off the screen, on synthetic levels read twice a year for tw
 
 from __future__ import annotations
 
+import gc
 import os
 import statistics
 import sys
@@ -113,7 +114,10 @@ def main(folder: Path) -> None:
     plugin.initProcessing()
     with workbench() as bench:
         measure(bench, synthetic_levels(folder))
+        # The results hold a layer, and one that outlives QGIS crashes Python as it is freed.
+        bench.session.choose_layer(None)
     plugin.unload()
+    gc.collect()
     application.exitQgis()
 
 
