@@ -84,7 +84,7 @@ bench-workbench:
 	scripts/setup.sh run
 	$(SYSTEM_PYTHON) benchmarks/workbench.py
 
-## Whole runs at ten times the usual size, and at the stated limits. They need 14 GB of memory.
+## Whole runs at ten times the usual size, and at the stated limits. They need 8 GB of memory.
 bench-limits:
 	scripts/setup.sh run
 	$(SYSTEM_PYTHON) benchmarks/sizes.py tenfold

@@ -220,14 +220,6 @@ def main() -> None:
         )
         krige += "--OUTPUT_ESTIMATE=estimate.tif", "--OUTPUT_VARIANCE=variance.tif"
         bench.row("Starting QGIS, to do nothing", *NOTHING)
-        bench.row("Rank 750 wells on 6,400 nodes", *rank, *usual)
-        bench.row(
-            "The same with raster and report",
-            *rank,
-            *usual,
-            "--OUTPUT_VARIANCE=v.tif",
-            "--OUTPUT_REPORT=r.html",
-        )
         bench.row("Krige 250,000 cells, two rasters", *krige, "--CELL_SIZE=80")
         bench.row("The same with 16 neighbours", *krige, "--CELL_SIZE=80", "--NEIGHBOURS=16")
         bench.row("Krige 4,000,000 cells", *krige, "--CELL_SIZE=20")
