@@ -36,7 +36,7 @@ def profile(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def qgis(tmp_path_factory):
+def qgis(request, tmp_path_factory):
     """QGIS inside the test process, for the many cases that need no program of their own."""
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("config"))
@@ -49,13 +49,18 @@ def qgis(tmp_path_factory):
 
     plugin = wellrank.classFactory(None)
     plugin.initProcessing()
-    yield application
-    plugin.unload()
-    # A layer that outlives QGIS crashes Python as it is freed, and a failure's frames hold some.
-    for name in ("last_exc", "last_value", "last_traceback"):
-        vars(sys).pop(name, None)
-    gc.collect()
-    application.exitQgis()
+
+    def close():
+        plugin.unload()
+        # A layer that outlives QGIS crashes Python as it is freed. A failure's frames hold some.
+        for name in ("last_exc", "last_value", "last_traceback"):
+            vars(sys).pop(name, None)
+        gc.collect()
+        application.exitQgis()
+
+    # Not as a teardown: pytest holds the last test's fixtures, and their projects, until after it.
+    request.config.add_cleanup(close)
+    return application
 
 
 @pytest.fixture
