@@ -102,7 +102,7 @@ class Plan:
     @property
     def to_check(self) -> Flags:
         """The wells that a person must look at, whatever visits they get."""
-        marked = self.conditions.to_check | (self.visits.sum(axis=1) < self.required.owed)
+        marked = self.conditions.to_check | (self.visit_counts < self.required.owed)
         for assessment in self.evidence.assessments:
             marked = marked | (assessment.suspect_index >= 0)
         marked[[entry.well for entry in self.safeguards if entry.cause == Cause.JUMP]] = True
